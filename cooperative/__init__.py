@@ -1,0 +1,1 @@
+"""A V2X cooperative driving stack."""

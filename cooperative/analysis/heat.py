@@ -1,0 +1,89 @@
+"""What a heat leaves behind: the truth, the events and the verdict."""
+
+from typing import Literal
+
+import msgspec
+import numpy as np
+from numpy.typing import NDArray
+
+Series = NDArray[np.float64]
+RESULT_FORMAT = 1
+
+
+class Trajectory(msgspec.Struct, frozen=True, eq=False):
+    """One vehicle's true motion, a value for each of `Truth.times`. Positions are the centre of the box."""
+
+    id: int
+    label: str  # for people: "A1", "leader", "truck"
+    ours: bool  # runs this stack, rather than being a scripted actor
+    length: float
+    width: float
+    x: Series
+    y: Series
+    heading: Series
+    speed: Series
+    acceleration: Series
+    along: Series  # metres along the road
+    lateral: Series  # metres left of the centre of lane 1
+    lane: NDArray[np.int64]  # 1 is the rightmost; 0 is off the road
+
+
+class Truth(msgspec.Struct, frozen=True, eq=False):
+    times: Series  # seconds since the start of the heat, evenly spaced
+    vehicles: tuple[Trajectory, ...]
+
+
+class Shape(msgspec.Struct, frozen=True):
+    """A piece of scenery for the replay, in UTM. Markings are open lines; the rest are polygons."""
+
+    kind: Literal["asphalt", "marking", "roadworks", "zone", "bridge", "roadside_unit"]
+    points: tuple[tuple[float, float], ...]
+    label: str = ""
+
+
+class Criterion(msgspec.Struct, frozen=True):
+    name: str
+    value: float | None  # None: there was nothing to measure
+    limit: float
+    passed: bool
+    bound: Literal["at most", "at least"] = "at most"
+    unit: str = ""
+    description: str = ""
+
+
+class HeatEvent(msgspec.Struct, frozen=True):
+    """Something a station did or decided.
+
+    | kind | name | other |
+    |---|---|---|
+    | `state` | the state that its manoeuvre entered | |
+    | `message` | the iCLCM field that changed (`forwardID`...), or a DENM | the station it names |
+    | `escape` | the way out that it took | the station it gave up on |
+    | `health` | the level of service that it stepped to | |
+    | `perception` | what it concluded about a station | that station |
+    | `fault` | what the simulator did to it | |
+    """
+
+    t: float
+    station: int
+    kind: str
+    name: str
+    reason: str = ""
+    other: int | None = None
+    value: float | None = None
+
+
+class HeatResult(msgspec.Struct, frozen=True, kw_only=True):
+    """The content of `result.json`."""
+
+    format: int = RESULT_FORMAT
+    scenario: str
+    seed: int
+    passed: bool
+    simulated_s: float
+    wall_s: float
+    criteria: tuple[Criterion, ...]
+    events: tuple[HeatEvent, ...]
+    conditions: str = ""
+    command: str = ""  # runs this heat again
+    figures: dict[str, float] = {}  # measured, but not judged

@@ -1,0 +1,1 @@
+"""Where and when: coordinate frames, ITS time, vehicle geometry and roads."""
