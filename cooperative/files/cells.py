@@ -1,0 +1,75 @@
+"""Numbers and times, as people and spreadsheets spell them in one cell."""
+
+import re
+from collections.abc import Iterable
+from datetime import UTC, datetime
+
+SECONDS_A_DAY = 86_400.0
+
+_EMPTY_MARKS = frozenset({"", "-", "--", "–", "—", "na", "n/a", "#n/a", "null", "none"})
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|[+-]?(nan|inf|infinity)", re.IGNORECASE)
+_GROUPED = {
+    mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{group} '’\u00a0\u202f]\d{{3}})+([{mark}]\d*)?")
+    for mark, group in (".,", ",.")
+}
+# A date before the clock is passed over: 01/02/2024 is ambiguous, and the clock alone orders a day's rows.
+_CLOCK = re.compile(
+    r"(?:.*[\sT])??(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)\s*(?:([ap])\.?m\.?|z|utc|gmt)?", re.IGNORECASE
+)
+_ISO_DATE = re.compile(r"\d{4}-?\d\d-?\d\d[T ]\d")
+_LONGEST_VALUE = 64  # characters; anything longer is prose
+
+
+def is_empty(cell: str) -> bool:
+    return cell.casefold() in _EMPTY_MARKS
+
+
+def is_value(cell: str) -> bool:
+    """A number or a time, rather than a name."""
+    return any(parse_number(cell, mark) is not None for mark in ".,") or parse_clock(cell) is not None
+
+
+def parse_number(cell: str, decimal_mark: str) -> float | None:
+    """None if the cell is no number. NaN and infinity are numbers here: the caller judges them."""
+    if len(cell) > _LONGEST_VALUE:
+        return None
+    if decimal_mark == "." and _NUMBER.fullmatch(cell):
+        return float(cell)
+    cell = cell.replace("−", "-").removeprefix("'")
+    if _GROUPED[decimal_mark].fullmatch(cell):
+        cell = re.sub(rf"[^\d+\-{decimal_mark}]", "", cell)
+    elif decimal_mark == "," and "." in cell:
+        return None
+    cell = cell.replace(decimal_mark, ".")
+    return float(cell) if _NUMBER.fullmatch(cell) else None
+
+
+def find_decimal_mark(cells: Iterable[str]) -> str | None:
+    """The mark shown by the first cell that reads only one way: "1,5" does, "1,500" and "15" do not."""
+    for cell in cells:
+        if "." in cell or "," in cell:
+            marks = [mark for mark in ".," if parse_number(cell, mark) is not None]
+            if len(marks) == 1:
+                return marks[0]
+    return None
+
+
+def parse_clock(cell: str) -> float | None:
+    """Seconds since 1970 for an ISO 8601 time, or since midnight for h:mm:ss and mm:ss; else None."""
+    if len(cell) > _LONGEST_VALUE:
+        return None
+    if _ISO_DATE.match(cell):
+        try:
+            moment = datetime.fromisoformat(cell.upper())
+            return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+        except ValueError:
+            pass
+    match = _CLOCK.fullmatch(cell)
+    if match is None:
+        return None
+    hours, minutes, seconds = int(match[1] or 0), int(match[2]), float(match[3].replace(",", "."))
+    if match[4]:
+        if match[1] is None:
+            hours, minutes, seconds = minutes, int(seconds), 0.0
+        hours = hours % 12 + (12 if match[4].lower() == "p" else 0)
+    return hours * 3600 + minutes * 60 + seconds

@@ -1,0 +1,77 @@
+"""The one place that turns a user's file into text, however it was saved."""
+
+import codecs
+import re
+from pathlib import Path
+
+from cooperative.errors import InputError
+
+# UTF-32 LE comes first, because its mark begins with that of UTF-16 LE.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+_SAMPLE_SIZE = 4096  # enough of a file's start to tell its kind
+_CONTROL_CHARACTER = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
+_WORKBOOK_OR_ARCHIVE = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")
+
+
+def read_text(path: Path | str, max_bytes: int) -> str:
+    """The file's text, with every line ending in "\\n" and no byte-order mark. `path` may be a pipe.
+
+    Bytes that are not Unicode are read as Windows-1252. Under another code page, digits, separators and
+    English names still come out right; only letters outside ASCII differ.
+    """
+    data = _read_bytes(Path(path), max_bytes)
+    if data.startswith(_WORKBOOK_OR_ARCHIVE):
+        raise InputError(f"{path}: this is a workbook or an archive; unpack it, or save it as plain text")
+    text = _decode(path, data)
+    if "\0" in text or _CONTROL_CHARACTER.search(text, 0, _SAMPLE_SIZE):
+        raise InputError(f"{path}: this is a binary file; give a plain text file")
+    # Joined files keep a mark in the middle, and DOS programs end a file with Ctrl-Z.
+    text = text.replace("\ufeff", "").rstrip("\x1a")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _read_bytes(path: Path, max_bytes: int) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(max_bytes + 1)
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file; check the path") from None
+    except IsADirectoryError:
+        raise InputError(f"{path}: this is a folder; name a file in it") from None
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot read it ({error.strerror}); check the path and its rights"
+        ) from None
+    if len(data) > max_bytes:
+        limit = f"{max_bytes / 1e6:.3g} MB" if max_bytes >= 100_000 else f"{max_bytes} bytes"
+        raise InputError(f"{path}: larger than the limit of {limit}; cut it down")
+    return data
+
+
+def _decode(path: Path | str, data: bytes) -> str:
+    encoding = _wide_encoding(data)
+    try:
+        return data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(
+                f"{path}, byte {error.start}: broken {encoding.upper()} text; save it again as UTF-8"
+            ) from None
+        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # With no mark, the place of the zero bytes in mostly ASCII text gives the encoding away.
+    lanes = [data[offset:_SAMPLE_SIZE:4] for offset in range(4)]
+    mostly_zero = "".join("0" if lane.count(0) * 2 > len(lane) else "x" for lane in lanes)
+    return {"x000": "utf-32-le", "000x": "utf-32-be", "x0x0": "utf-16-le", "0x0x": "utf-16-be"}.get(
+        mostly_zero
+    )
