@@ -1,0 +1,67 @@
+"""Writes what a heat leaves behind. Each file appears whole or not at all."""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+import msgspec
+import numpy as np
+
+from cooperative.analysis.heat import HeatResult, Shape, Truth
+from cooperative.analysis.report import heat_report
+from cooperative.analysis.report.page import to_json
+from cooperative.errors import InputError
+
+TRUTH_HEADER = "t,id,x,y,heading,speed,accel,length,width,lane\n"
+_TRUTH_ROW = "%.3f,%d,%.3f,%.3f,%.5f,%.4f,%.4f,%.3f,%.3f,%d\n"
+_STEPS_A_CHUNK = 500  # a long heat has millions of rows, so they are never all in memory as text
+
+
+def write_outputs(folder: Path | str, result: HeatResult, truth: Truth, scenery: Sequence[Shape]) -> Path:
+    """Writes `truth.csv`, `result.json` and `report.html`, and returns the report's path."""
+    folder = Path(folder)
+    report = folder / "report.html"
+    write_atomically(folder / "truth.csv", _truth_csv(truth))
+    write_atomically(folder / "result.json", [msgspec.json.format(to_json(result), indent=2), "\n"])
+    write_atomically(report, [heat_report(result, truth, scenery)])
+    return report
+
+
+def write_atomically(path: Path, chunks: Iterable[str]) -> None:
+    """An interrupted write leaves the earlier file, if there was one, as it was."""
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with partial.open("w", encoding="utf-8", newline="\n") as file:
+                file.writelines(chunks)
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write it ({error.strerror}); choose another folder") from None
+
+
+def _truth_csv(truth: Truth) -> Iterator[str]:
+    yield TRUTH_HEADER
+    for start in range(0, len(truth.times), _STEPS_A_CHUNK):
+        steps = slice(start, start + _STEPS_A_CHUNK)
+        times = truth.times[steps]
+        rows = np.empty((len(times), len(truth.vehicles), 10))
+        for index, car in enumerate(truth.vehicles):
+            # Adding zero after rounding turns -0.0000 into 0.0000.
+            columns = (
+                times,
+                car.id,
+                car.x[steps],
+                car.y[steps],
+                car.heading[steps].round(5) + 0.0,
+                car.speed[steps].round(4) + 0.0,
+                car.acceleration[steps].round(4) + 0.0,
+                car.length,
+                car.width,
+                car.lane[steps],
+            )
+            for position, column in enumerate(columns):
+                rows[:, index, position] = column
+        yield (_TRUTH_ROW * (len(times) * len(truth.vehicles))) % tuple(rows.ravel().tolist())

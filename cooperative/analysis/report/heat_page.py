@@ -1,0 +1,126 @@
+"""The report of one heat. Its text and tables are plain HTML; scripts add the replay, plots and timeline."""
+
+import math
+from collections.abc import Sequence
+
+from cooperative.analysis.heat import Criterion, HeatEvent, HeatResult, Shape, Truth
+from cooperative.analysis.report.heat_data import NOTABLE_KINDS, heat_data, shown_events, station_labels
+from cooperative.analysis.report.page import Html, join, page, section, table, tag
+
+_SCRIPTS = ("player", "events", "scene", "camera", "replay", "chart", "plot", "timeline", "heat")
+# A figure's name ends in its unit, as in `smallest_gap_m`.
+_UNIT_SUFFIXES = {"m": "m", "s": "s", "ms": "ms", "mps": "m/s", "mps2": "m/s²", "mps3": "m/s³", "kmh": "km/h"}
+
+
+def heat_report(result: HeatResult, truth: Truth, scenery: Sequence[Shape]) -> str:
+    has_motion = len(truth.times) > 0 and len(truth.vehicles) > 0
+    body = [_header(result, truth), tag("div", _criteria(result), _figures(result), class_="summary")]
+    if has_motion:
+        body += [
+            tag("div", id="player"),
+            section("Replay", tag("div", id="replay")),
+            section("Timeline", tag("div", id="timeline")) if result.events else Html(),
+            section("Motion", tag("div", id="legend"), tag("div", id="plots")),
+        ]
+    body.append(_events(result, station_labels(result, truth)))
+    title = f"{result.scenario}, seed {result.seed}: {'passed' if result.passed else 'failed'}"
+    if not has_motion:
+        return page(title, body)
+    return page(title, body, _SCRIPTS, heat_data(result, truth, scenery))
+
+
+def _number(value: float | None) -> str:
+    if value is None or math.isnan(value):
+        return "not measured"
+    return f"{value:.0f}" if abs(value) >= 1000 else f"{round(value, 4) + 0.0:.4g}"
+
+
+def _verdict(passed: bool, words: tuple[str, str]) -> Html:
+    return tag("span", words[0] if passed else words[1], class_="verdict " + ("pass" if passed else "fail"))
+
+
+def _header(result: HeatResult, truth: Truth) -> Html:
+    facts = [
+        f"seed {result.seed}",
+        f"{result.conditions} conditions" if result.conditions else "",
+        f"{len(truth.vehicles)} vehicle" + "s" * (len(truth.vehicles) != 1),
+        f"{result.simulated_s:.1f} s simulated in {result.wall_s:.1f} s",
+    ]
+    return tag(
+        "header",
+        tag("h1", tag("span", result.scenario), _verdict(result.passed, ("Passed", "Failed"))),
+        tag("p", " · ".join(filter(None, facts))),
+        tag("p", "This is a simulation: the cars, sensors and radio are models.", class_="muted"),
+        tag("p", tag("span", "Run it again", class_="muted"), tag("code", result.command), class_="command")
+        if result.command
+        else "",
+    )
+
+
+def _criteria(result: HeatResult) -> Html:
+    if not result.criteria:
+        return section("Criteria", tag("p", "This heat was not judged.", class_="muted"))
+    rows = map(_criterion_row, result.criteria)
+    return section("Criteria", table(("Criterion", "Value", "Bound", "Limit", "Result"), rows, id="criteria"))
+
+
+def _criterion_row(criterion: Criterion) -> Html:
+    value = _number(criterion.value)
+    if criterion.value is not None and value == _number(criterion.limit) and not criterion.passed:
+        value = f"{criterion.value:.10g}"  # rounded, a narrow miss would look like a wrong verdict
+    return tag(
+        "tr",
+        tag("td", criterion.name.replace("_", " "), tag("small", criterion.description)),
+        tag("td", value if criterion.value is None else f"{value} {criterion.unit}".strip()),
+        tag("td", criterion.bound, class_="muted"),
+        tag("td", f"{_number(criterion.limit)} {criterion.unit}".strip()),
+        tag("td", _verdict(criterion.passed, ("pass", "fail"))),
+    )
+
+
+def _figures(result: HeatResult) -> Html:
+    if not result.figures:
+        return Html()
+    entries = []
+    for name, value in result.figures.items():
+        stem, _, suffix = name.rpartition("_")
+        unit = _UNIT_SUFFIXES.get(suffix, "") if stem else ""
+        label = (stem if unit else name).replace("_", " ")
+        entries.append(tag("div", tag("dt", label), tag("dd", f"{_number(value)} {unit}".strip())))
+    return section("Measured, not judged", tag("dl", *entries), id="figures")
+
+
+def _events(result: HeatResult, labels: dict[int, str]) -> Html:
+    if not result.events:
+        return section("Events", tag("p", "No manoeuvre, escape or fault took place.", class_="muted"))
+    events = sorted(shown_events(result.events), key=lambda event: event.kind != "escape")
+    note = "Escapes come first, then the rest in time order. Choose a row to see that moment in the replay."
+    if len(events) < len(result.events):
+        note += f" This page shows {len(events)} of {len(result.events)} events; result.json has them all."
+    rows = (_event_row(event, labels) for event in events)
+    return section(
+        "Events",
+        tag("p", note, class_="muted"),
+        table(("Time", "Station", "Kind", "Event", "Reason"), rows, id="events"),
+    )
+
+
+def _event_row(event: HeatEvent, labels: dict[int, str]) -> Html:
+    detail = ""
+    if event.other is not None:
+        detail += " → " + labels.get(event.other, f"station {event.other}" if event.other else "nobody")
+    if event.value is not None:
+        detail += f" = {_number(event.value)}"
+    return tag(
+        "tr",
+        tag("td", f"{event.t:.2f} s"),
+        tag("td", labels[event.station]),
+        tag(
+            "td",
+            tag("span", event.kind, class_=f"kind {event.kind}" if event.kind in NOTABLE_KINDS else "kind"),
+        ),
+        tag("td", join([event.name, detail])),
+        tag("td", event.reason),
+        data_time=event.t,
+        tabindex=0,
+    )
