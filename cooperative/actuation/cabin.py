@@ -40,7 +40,7 @@ class Cabin:
         if state.horn is not None and "horn" not in self._missing:
             self.horn = state.horn
         if state.gear and "gear" not in self._missing:
-            if abs(speed) <= self._standstill or GEAR_DIRECTION[state.gear] * speed > 0:
+            if self._may_shift(state.gear, speed):
                 self.gear = state.gear
             else:
                 warnings.append(InterfaceWarning.UNSAFE_SHIFT)
@@ -51,15 +51,21 @@ class Cabin:
                 warnings.append(InterfaceWarning.UNSAFE_HAND_BRAKE)
 
     def ready_to_push(self, direction: int, feedback: CarFeedback) -> bool:
-        """Selects the gear for `direction`, and says whether the throttle may open yet.
-
-        The mapping never asks for throttle against the car's motion, so this shift is always safe.
-        """
+        """Selects the gear for `direction`, and says whether the throttle may open yet."""
         if self.gear and not GEAR_DIRECTION[self.gear]:  # a commanded PARK or NEUTRAL is left alone
             return False
         if GEAR_DIRECTION[self.gear or feedback.gear] != direction and "gear" not in self._missing:
             self.gear = Gear.DRIVE if direction > 0 else Gear.REVERSE
         return GEAR_DIRECTION[feedback.gear] == direction and not (self.hand_brake or feedback.hand_brake)
+
+    def safe_gear(self, feedback: CarFeedback) -> Gear:
+        """The gear to signal. A shift is dropped if the car has begun to roll before the gearbox made it."""
+        if self.gear and self.gear != feedback.gear and not self._may_shift(self.gear, feedback.speed):
+            self.gear = Gear.NO_COMMAND
+        return self.gear
+
+    def _may_shift(self, gear: Gear, speed: float) -> bool:
+        return abs(speed) <= self._standstill or GEAR_DIRECTION[gear] * speed > 0
 
     def show_fault(self) -> None:
         self.horn = False

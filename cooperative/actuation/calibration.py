@@ -112,7 +112,7 @@ class SpeedControl(Settings, frozen=True):
     brake_gain_per_speed: NonNegative = 0.0
     # Feed-forward mode caps its feedback gain (1/s) at this over the loop's total lag; more would ring.
     loop_gain: Positive = 0.4
-    error_lag: Positive = 0.1  # s; keeps the speed sensor's noise off the pedals
+    error_lag: Positive = 0.15  # s; keeps the speed sensor's noise off the pedals
     max_correction: Positive = 1.0  # m/s² that feedback may add or take: a 10 % slope
     changeover: NonNegative = 0.03  # m/s² of hysteresis between the pedals, well above the filtered noise
     hold_speed: NonNegative = 0.1  # m/s; slower than this, a stopping car is held rather than left to creep

@@ -75,7 +75,7 @@ class VehicleInterface:
         if state is not None and state.mode:
             self._request(state.mode, sound, override, warnings)
         if override and self._phase in (_DRIVING, _FALLBACK):
-            self._phase = _OVERRIDDEN
+            self._phase, self._request_spent = _OVERRIDDEN, True
             warnings.append(override)
 
         fresh = False
@@ -166,7 +166,7 @@ class VehicleInterface:
             pressure,
             calibration.brake.position(pressure),
             wheel_angle * calibration.steering.ratio,
-            cabin.gear,
+            cabin.safe_gear(feedback),
             driver.blinker or cabin.blinker,
             driver.headlight or cabin.headlight,
             driver.wiper or cabin.wiper,

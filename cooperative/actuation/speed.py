@@ -8,7 +8,7 @@ the commanded acceleration, and feeds back only the error against the modelled r
 a car that matches its calibration. The feedback adds no lag of its own, and its gain can be small.
 """
 
-from math import exp
+from math import exp, isfinite, isnan
 
 from cooperative.actuation.calibration import Calibration
 from cooperative.actuation.response import LaggedMotion, clamp
@@ -50,14 +50,14 @@ class SpeedReference:
         """The reference for now, `dt` after the last call. `acceleration` counts from now on."""
         calibration = self._calibration
         settings = calibration.speed_control
-        speed = measured_speed if measured_speed > 0 else 0.0
+        speed = max(measured_speed, 0.0) if isfinite(measured_speed) else self._reference
         if self._model is None:
             self._model = LaggedMotion(calibration.lag, calibration.delay, speed)
             self._reference, dt = speed, 0.0
         held = self._acceleration
         lowest, highest = -calibration.max_deceleration(speed), calibration.max_acceleration(speed)
         # The interface rejects a NaN command; it must not live on in the integrator.
-        self._acceleration = clamp(acceleration, lowest, highest) if acceleration == acceleration else held
+        self._acceleration = held if isnan(acceleration) else clamp(acceleration, lowest, highest)
 
         # Anti-windup: the error may be no larger than the pedals can still answer.
         if settings.mode == "adaptive-proportional":
