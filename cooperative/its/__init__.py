@@ -1,0 +1,51 @@
+"""ITS-G5: CAM, DENM and iCLCM over GeoNetworking and BTP.
+
+`Station` is all that a stack needs. `read_frame`, `parse_packet` and `decode_message` work without one.
+"""
+
+from cooperative.its.failures import FrameError, Reason
+from cooperative.its.messages.cam import Cam
+from cooperative.its.messages.codec import Port, decode_message, encode_message
+from cooperative.its.messages.codes import Cause, StationType
+from cooperative.its.messages.denm import ActionId, Denm
+from cooperative.its.messages.iclcm import ControllerType, Iclcm, Intention, Platoon
+from cooperative.its.network.packet import Packet
+from cooperative.its.network.parse import parse_packet
+from cooperative.its.reading import Reading, read_frame
+from cooperative.its.services.awareness import Awareness
+from cooperative.its.services.den_table import Change, DenNotice
+from cooperative.its.services.hazard import Hazard
+from cooperative.its.services.own_state import OwnState
+from cooperative.its.settings import Profile, RadioSettings
+from cooperative.its.station import HeardIclcm, Received, Station
+
+__all__ = [
+    "ActionId",
+    "Awareness",
+    "Cam",
+    "Cause",
+    "Change",
+    "ControllerType",
+    "DenNotice",
+    "Denm",
+    "FrameError",
+    "Hazard",
+    "HeardIclcm",
+    "Iclcm",
+    "Intention",
+    "OwnState",
+    "Packet",
+    "Platoon",
+    "Port",
+    "Profile",
+    "RadioSettings",
+    "Reading",
+    "Reason",
+    "Received",
+    "Station",
+    "StationType",
+    "decode_message",
+    "encode_message",
+    "parse_packet",
+    "read_frame",
+]

@@ -1,0 +1,28 @@
+"""Why a frame could not be used."""
+
+from enum import StrEnum
+
+
+class Reason(StrEnum):
+    NOT_GEONETWORKING = "not_geonetworking"  # another EtherType
+    TRUNCATED = "truncated"  # shorter than its headers say
+    UNKNOWN_NETWORK_VERSION = "unknown_network_version"
+    SECURED = "secured"  # inside a security envelope
+    UNKNOWN_HEADER = "unknown_header"  # a packet type or transport that is not implemented
+    BAD_HOP_LIMIT = "bad_hop_limit"  # more hops remain than it started with
+    UNKNOWN_PORT = "unknown_port"  # not a CAM, DENM or iCLCM
+    UNKNOWN_MESSAGE_VERSION = "unknown_message_version"
+    BAD_MESSAGE = "bad_message"  # does not fit its schema
+    NO_POSITION = "no_position"  # well formed, but says not where
+
+
+class FrameError(ValueError):
+    """The only error that parsing and decoding raise. Its text says what was wrong, and where."""
+
+    def __init__(self, reason: Reason, detail: str) -> None:
+        super().__init__(reason, detail)
+        self.reason = reason
+        self.detail = detail
+
+    def __str__(self) -> str:
+        return f"{self.reason}: {self.detail}"

@@ -1,0 +1,90 @@
+"""Typed messages to UPER and back.
+
+The BTP port says what a payload is. Its `messageID` does not: valid DENMs with a CAM's occur in the field.
+"""
+
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+from msgspec.structs import replace
+
+from cooperative.its.failures import FrameError, Reason
+from cooperative.its.messages.cam import Cam
+from cooperative.its.messages.denm import Denm
+from cooperative.its.messages.iclcm import Iclcm
+from cooperative.its.messages.records import Record
+from cooperative.its.schemas import VERSIONS, schema
+
+Message = Cam | Denm | Iclcm
+
+
+class Port(IntEnum):
+    """Well-known BTP ports. CAM, DENM and iCLCM are decoded here."""
+
+    CAM = 2001
+    DENM = 2002
+    MAPEM = 2003
+    SPATEM = 2004
+    IVIM = 2006
+    SREM = 2007
+    SSEM = 2008
+    CPM = 2009
+    ICLCM = 2010
+    VAM = 2018
+
+
+class _Kind(NamedTuple):
+    name: str
+    message_id: int
+    record: Record
+
+
+_BY_PORT: dict[int, _Kind] = {
+    Port.CAM: _Kind("CAM", 2, Record(Cam)),
+    Port.DENM: _Kind("DENM", 1, Record(Denm)),
+    Port.ICLCM: _Kind("ICLCM", 10, Record(Iclcm)),
+}
+_PORTS = {Cam: Port.CAM, Denm: Port.DENM, Iclcm: Port.ICLCM}
+
+
+def encode_message(message: Message) -> bytes:
+    """Numbers are clamped to the wire's range. A list or a text that does not fit raises ValueError."""
+    kind = _BY_PORT[_PORTS[type(message)]]
+    version = 1 if isinstance(message, Iclcm) else message.version
+    if version not in VERSIONS[kind.name]:
+        raise ValueError(f"version: a {kind.name} has no version {version}")
+    wire = kind.record.write(message, version)
+    wire["header"].update(protocolVersion=version, messageID=kind.message_id)
+    if isinstance(message, Iclcm) and message.empty_low_frequency:
+        wire["parameters"].setdefault("lowFrequency", {})
+    return bytes(schema(kind.name, version).encode(wire))
+
+
+def decode_wire(port: int, payload: bytes) -> dict[str, Any]:
+    """A payload as asn1tools gives it, in the schema's names and units. Raises FrameError."""
+    kind = _BY_PORT.get(port)
+    if kind is None:
+        raise FrameError(Reason.UNKNOWN_PORT, f"BTP port {port}")
+    if not payload:
+        raise FrameError(Reason.TRUNCATED, f"an empty {kind.name}")
+    if payload[0] not in VERSIONS[kind.name]:
+        raise FrameError(Reason.UNKNOWN_MESSAGE_VERSION, f"{kind.name} version {payload[0]}")
+    compiled = schema(kind.name, payload[0])
+    try:
+        wire: dict[str, Any] = compiled.decode(payload)
+    except Exception as error:  # on bad bits asn1tools also raises NotImplementedError and other built-ins
+        raise FrameError(Reason.BAD_MESSAGE, str(error)) from error
+    return wire
+
+
+def decode_message(port: int, payload: bytes) -> Message:
+    """The message in a BTP payload. Raises FrameError."""
+    wire = decode_wire(port, payload)
+    kind = _BY_PORT[port]
+    try:
+        message: Message = kind.record.read(wire, payload[0])
+    except (ValueError, OverflowError) as error:  # an extensible integer can be too large for a float
+        raise FrameError(Reason.BAD_MESSAGE, f"{kind.name}: {error}") from error
+    if isinstance(message, Iclcm) and wire["parameters"].get("lowFrequency") == {}:
+        return replace(message, empty_low_frequency=True)
+    return message

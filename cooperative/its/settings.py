@@ -1,0 +1,37 @@
+"""What a user can set about the radio."""
+
+from enum import StrEnum
+from typing import Annotated
+
+import msgspec
+
+from cooperative.settings import Positive, Settings
+
+_Rate = Annotated[float, msgspec.Meta(ge=0.01, le=100)]
+
+
+class Profile(StrEnum):
+    """What a station sends. It understands both, whichever it sends."""
+
+    GCDC2016 = "gcdc2016"
+    ETSI = "etsi"
+
+    @property
+    def network_version(self) -> int:
+        return 0 if self is Profile.GCDC2016 else 1
+
+    @property
+    def message_version(self) -> int:
+        return 1 if self is Profile.GCDC2016 else 2
+
+
+class RadioSettings(Settings, frozen=True):
+    profile: Profile = Profile.GCDC2016
+    cam_rate: _Rate = 25.0  # Hz, in gcdc2016; in etsi the vehicle's motion triggers CAMs
+    iclcm_rate: _Rate = 25.0  # Hz
+    send_cams: bool = True  # without CAMs, beacons keep the station in others' location tables
+    low_frequency_interval: Positive = 0.5  # s between CAMs with lights, role and path, as ETSI has it
+    beacon_interval: Positive = 3.0  # s of silence before a beacon, GeoNetworking's default
+    forward: bool = True  # pass on other stations' multi-hop packets
+    hop_limit: Annotated[int, msgspec.Meta(ge=1, le=255)] = 10  # of own DENMs, GeoNetworking's default
+    location_lifetime: Positive = 20.0  # s that a silent station is remembered, GeoNetworking's default
