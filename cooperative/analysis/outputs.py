@@ -6,6 +6,7 @@ from pathlib import Path
 
 import msgspec
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cooperative.analysis.heat import HeatResult, Shape, Truth
 from cooperative.analysis.report import heat_report
@@ -50,7 +51,7 @@ def _truth_csv(truth: Truth) -> Iterator[str]:
         rows = np.empty((len(times), len(truth.vehicles), 10))
         for index, car in enumerate(truth.vehicles):
             # Adding zero after rounding turns -0.0000 into 0.0000.
-            columns = (
+            columns: tuple[ArrayLike, ...] = (
                 times,
                 car.id,
                 car.x[steps],

@@ -1,6 +1,7 @@
 """Numbers and times, as people and spreadsheets spell them in one cell."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from datetime import UTC, datetime
 
@@ -9,13 +10,19 @@ SECONDS_A_DAY = 86_400.0
 _EMPTY_MARKS = frozenset({"", "-", "--", "–", "—", "na", "n/a", "#n/a", "null", "none"})
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|[+-]?(nan|inf|infinity)", re.IGNORECASE)
 _GROUPED = {
-    mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{group} '’\u00a0\u202f]\d{{3}})+([{mark}]\d*)?")
+    mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{group} '’]\d{{3}})+([{mark}]\d*)?")
     for mark, group in (".,", ",.")
 }
 # A date before the clock is passed over: 01/02/2024 is ambiguous, and the clock alone orders a day's rows.
 _CLOCK = re.compile(
     r"(?:.*[\sT])??(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)\s*(?:([ap])\.?m\.?|z|utc|gmt)?", re.IGNORECASE
 )
+_UNIT = re.compile(
+    r"[a-zµ°]{1,3}/[a-z]{1,3}\^?[2²]?|[mµun]?s|m?secs?|(milli)?seconds?|min|h|k?m"
+    r"|[km]ph|mps|kmh|kts?|kn|knots|deg|rad|rpm|g|[%°]",
+    re.IGNORECASE,
+)
+_NUMBER_AND_UNIT = re.compile(rf"([+-]?[\d.,]+) ?({_UNIT.pattern})", re.IGNORECASE)
 _ISO_DATE = re.compile(r"\d{4}-?\d\d-?\d\d[T ]\d")
 _LONGEST_VALUE = 64  # characters; anything longer is prose
 
@@ -24,8 +31,20 @@ def is_empty(cell: str) -> bool:
     return cell.casefold() in _EMPTY_MARKS
 
 
+def is_unit(cell: str) -> bool:
+    """What a row of units holds: a common unit, a dash, or anything in brackets."""
+    return bool(_UNIT.fullmatch(cell) or re.fullmatch(r"[\[(].*[\])]|-|h+:mm:ss.*", cell, re.IGNORECASE))
+
+
+def split_unit(cell: str) -> tuple[str, str]:
+    """Parts "50 km/h" into its number and its unit. Any other cell comes back whole, with no unit."""
+    match = _NUMBER_AND_UNIT.fullmatch(cell)
+    return (match[1], match[2]) if match else (cell, "")
+
+
 def is_value(cell: str) -> bool:
     """A number or a time, rather than a name."""
+    cell, _ = split_unit(cell)
     return any(parse_number(cell, mark) is not None for mark in ".,") or parse_clock(cell) is not None
 
 
@@ -35,7 +54,7 @@ def parse_number(cell: str, decimal_mark: str) -> float | None:
         return None
     if decimal_mark == "." and _NUMBER.fullmatch(cell):
         return float(cell)
-    cell = cell.replace("−", "-").removeprefix("'")
+    cell = unicodedata.normalize("NFKC", cell).replace("−", "-").removeprefix("'")
     if _GROUPED[decimal_mark].fullmatch(cell):
         cell = re.sub(rf"[^\d+\-{decimal_mark}]", "", cell)
     elif decimal_mark == "," and "." in cell:

@@ -33,7 +33,10 @@ TIME_UNITS = (
 )
 
 _SPEED_WORDS = "speed|velocity|vel|v|spd|geschwindigkeit|vitesse|velocidade?|velocita|snelheid|hastighet"
-_NOT_ROAD_SPEED = "engine|motor|rpm|fan|wind|limit|rel|relative|vertical|angular|accuracy|error|diff|delta|east|north|up|down"
+_NOT_ROAD_SPEED = (
+    "engine|motor|rpm|fan|wind|limit|rel|relative|vertical|angular|accuracy|error|diff|delta"
+    "|east|north|up|down"
+)
 _TIME_WORDS = "time|timestamp|stamp|datetime|t|ts|elapsed|clock|zeit|uhrzeit|temps|tiempo|tempo|tijd|tid"
 _TIME_HINTS = f"{_TIME_WORDS}|date|utc|epoch|unix"
 _NOT_A_CLOCK = "gap|headway|collision|delta|step|zone|delay"

@@ -13,19 +13,16 @@ from pathlib import Path
 from typing import NamedTuple
 
 from cooperative.errors import InputError
-from cooperative.files.cells import find_decimal_mark, is_empty, is_value, parse_number
+from cooperative.files.cells import find_decimal_mark, is_unit, is_value, parse_number, split_unit
 from cooperative.files.text import read_text
 
 MAX_LINES = 1_000_000  # two hours at 100 Hz, with room to spare
 MAX_COLUMNS = 2_000
 _SAMPLE_ROWS = 200  # the header lies within these
 _BODY_ROWS = 5  # this many rows of values under a row of names make it the header, rather than metadata
+_CELL_LINES = 5  # a quoted cell that runs on for longer, or to the end of the file, was left open
 _SEPARATORS = "\t;|, "  # the comma comes late, because it may be the decimal mark
-_UNIT = re.compile(
-    r"[\[(].*[\])]|[a-zµ°]{1,3}/[a-z]{1,3}\^?[2²]?|h+:mm:ss.*|[mµun]?s|m?secs?|(milli)?seconds?|min|h|k?m"
-    r"|[km]ph|mps|kmh|kts?|kn|knots|deg|rad|rpm|g|[%°-]",
-    re.IGNORECASE,
-)
+_COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$).")  # but not a spreadsheet's #DIV/0!
 
 
 class Row(NamedTuple):
@@ -37,7 +34,7 @@ class Row(NamedTuple):
 class Table:
     path: Path | str
     names: tuple[str, ...]  # "1", "2"... where the file names no column
-    units: tuple[str, ...]  # from a row of units under the header; else empty strings
+    units: tuple[str, ...]  # from a row under the header, or from cells such as "50 km/h"; else empty
     has_header: bool
     preamble: tuple[Row, ...]  # titles and metadata above the header
     _lines: list[str]
@@ -49,7 +46,7 @@ class Table:
         """These columns of each row. Blank rows, comments and repeats of the header are left out."""
         width = len(self.names)
         for line, cells in _split(self.path, self._lines, self._separator, self._first_line):
-            if cells[0].startswith("#") and not is_empty(cells[0]):
+            if _COMMENT.match(cells[0]):
                 continue
             if any(cells[width:]):
                 raise self.error(
@@ -66,6 +63,8 @@ class Table:
 
     def numbers(self, column: int, lines: Sequence[int], cells: Sequence[str]) -> list[float]:
         """A column's cells as finite numbers, or an error that names the first line with something else."""
+        if unit := self.units[column]:
+            cells = [cell.removesuffix(unit).rstrip() for cell in cells]
         mark = find_decimal_mark(cells) or self._decimal_mark
         values = []
         for line, cell in zip(lines, cells, strict=True):
@@ -102,24 +101,28 @@ def read_table(path: Path | str, max_bytes: int) -> Table:
     text = read_text(path, max_bytes)
     if text.count("\n") > MAX_LINES:
         raise InputError(f"{path}: more than the limit of {MAX_LINES:,} lines; cut it down or thin it out")
-    lines = text.split("\n")
+    lines = [*text.split("\n"), ""]
     separator, sample = _find_separator(path, lines)
     values = [_count_values(row) for row in sample]
     header = _find_header(sample, values)
+    units: list[str] = []
     if header is None:
         start = next(index for index, count in enumerate(values) if count >= 2)
-        names, units = [""] * max(len(row.cells) for row in sample[start:]), []
+        names = [""] * max(len(row.cells) for row in sample[start:])
         preamble = sample[:start]
     else:
         if header > 0 and not values[header - 1] and _are_units(sample[header], sample[header - 1]):
             header -= 1
-        names, units, start = sample[header].cells, [], header + 1
+        names, start = sample[header].cells, header + 1
         if start < len(sample) and _are_units(sample[start], sample[header]):
             units, start = sample[start].cells, start + 1
         preamble = sample[:header]
     # Spreadsheets pad every row to the widest, and a padded header would hide a row that is too long.
     while header is not None and not names[-1] and not any(any(r.cells[len(names) - 1 :]) for r in sample):
         names = names[:-1]
+    if not units:
+        first = next((row for row in sample[start:] if _holds_values(row)), Row(0, []))
+        units = [split_unit(cell)[1] for cell in first.cells]
     mark = find_decimal_mark(cell for row in sample[start:] for cell in row.cells)
     if mark is None:
         commas = any("," in cell for row in sample[start:] for cell in row.cells if is_value(cell))
@@ -140,19 +143,20 @@ def read_table(path: Path | str, max_bytes: int) -> Table:
 def _split(path: Path | str, lines: list[str], separator: str, first_line: int = 1) -> Iterator[Row]:
     rest: Iterator[str] = islice(lines, first_line - 1, None)
     if separator == " ":
-        rest = (line.replace("\t", " ").strip() for line in rest)
+        rest = (line.replace("\t", " ").strip().replace("# ", "#", 1) for line in rest)
     reader = csv.reader((line + "\n" for line in rest), delimiter=separator, skipinitialspace=True)
     line = first_line
     try:
         for cells in reader:
             if len(cells) > MAX_COLUMNS:
                 raise InputError(f"{path}, line {line}: more than {MAX_COLUMNS} columns; keep those needed")
-            if any(cell.count("\n") > _BODY_ROWS for cell in cells if "\n" in cell):
+            last_line = first_line + reader.line_num - 1
+            if last_line > line and (last_line - line > _CELL_LINES or last_line == len(lines)):
                 raise csv.Error
             cells = [cell.strip() for cell in cells]
             if any(cells):
                 yield Row(line, cells)
-            line = first_line + reader.line_num
+            line = last_line + 1
     except csv.Error:
         raise InputError(f"{path}, line {line}: a cell does not end; close its quotation mark") from None
 
@@ -189,8 +193,12 @@ def _find_header(sample: list[Row], values: list[int]) -> int | None:
     bodies: dict[int, int] = {}
     current = None
     for index, row in enumerate(sample):
-        is_comment = row.cells[0].startswith("#") and current is not None
-        if is_comment and len(row.cells) != len(sample[min(index + 1, len(sample) - 1)].cells):
+        # numpy writes the header as a comment, so one counts until there is a plain row of names.
+        if (
+            _COMMENT.match(row.cells[0])
+            and current is not None
+            and not _COMMENT.match(sample[current].cells[0])
+        ):
             continue
         if values[index] == 0 and sum(map(bool, row.cells)) >= 2:
             current = index
@@ -204,4 +212,4 @@ def _are_units(row: Row, above: Row) -> bool:
     filled = [cell for cell in row.cells if cell]
     if any(map(is_value, filled)) or sum(map(bool, above.cells)) < max(2, len(filled)):
         return False
-    return 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in filled) > len(filled)
+    return 2 * sum(map(is_unit, filled)) > len(filled)

@@ -27,12 +27,15 @@ def read_text(path: Path | str, max_bytes: int) -> str:
     data = _read_bytes(Path(path), max_bytes)
     if data.startswith(_WORKBOOK_OR_ARCHIVE):
         raise InputError(f"{path}: this is a workbook or an archive; unpack it, or save it as plain text")
-    text = _decode(path, data)
-    if "\0" in text or _CONTROL_CHARACTER.search(text, 0, _SAMPLE_SIZE):
+    # Joined files keep a mark in the middle. DOS ends a file with Ctrl-Z, and a power cut with zeros.
+    text = _decode(path, data).replace("\ufeff", "").rstrip("\x1a\0")
+    if _CONTROL_CHARACTER.search(text, 0, _SAMPLE_SIZE):
         raise InputError(f"{path}: this is a binary file; give a plain text file")
-    # Joined files keep a mark in the middle, and DOS programs end a file with Ctrl-Z.
-    text = text.replace("\ufeff", "").rstrip("\x1a")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{path}, line {line}: a zero byte, as in a binary or damaged file; remove it")
+    return text
 
 
 def _read_bytes(path: Path, max_bytes: int) -> bytes:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cooperative.files.cells import SECONDS_A_DAY, is_empty, is_value, parse_clock
-from cooperative.files.columns import SPEED_UNITS, TIME_UNITS, names_a_run
+from cooperative.files.columns import SPEED_UNITS, TIME_UNITS, Unit, find_unit, names_a_run
 from cooperative.files.table import Table, quote, read_table
 from cooperative.files.trace_columns import Column, choose_speed, choose_time, unit_options
 from cooperative.files.trace_runs import split_runs
@@ -27,7 +27,12 @@ MAX_SPREAD_AT_ONE_TIME = 3.0  # m/s between rows with one time; more means that 
 # A long log with steps this coarse and no unit probably counts milliseconds; a short one is typed waypoints.
 _COARSE_STEP, _LONG_LOG_ROWS = 9.0, 50
 _LOUD_GAP = 5.0  # s; a hole this long, and ten times the usual step, is worth a note
-_UNIX_TIME_UNITS = {"ms": 1e12, "us": 1e15, "ns": 1e18}  # each count has this size from 2001 on
+_CALENDARS = {  # by unit, the values that this century's dates take
+    "ms": (1e12, 5e12, "Unix time in ms"),
+    "us": (1e15, 5e15, "Unix time in µs"),
+    "ns": (1e18, 5e18, "Unix time in ns"),
+    "d": (36_526, 73_051, "a spreadsheet's date, in days"),
+}
 _FOOTER_ROWS = 5
 
 
@@ -141,7 +146,7 @@ def _choose_run(
     rows = runs[(run or 1) - 1]
     if len(runs) > 1:
         notes.append(
-            f"the file holds {len(runs)} runs: took run {run or 1}, lines {lines[min(rows)]}-{lines[max(rows)]} "
+            f"{len(runs)} runs in the file: took run {run or 1}, from line {lines[min(rows)]} "
             f"(--trace-run 1 to {len(runs)} picks another)"
         )
     return rows
@@ -155,24 +160,33 @@ def _seconds(table: Table, time: Column, is_clock: bool, values: list[float], no
         )
     unit = time.unit
     if unit is None and not is_clock:
-        name = next((name for name, size in _UNIX_TIME_UNITS.items() if size <= values[0] < 5 * size), None)
-        unit = next((known for known in TIME_UNITS if known.name == name), None)
-        if unit is not None:
-            notes.append(f"{quote(time.name)} taken as Unix time in {unit.name} (--time-unit says otherwise)")
+        unit = _calendar_unit(time, values[0], span, notes)
     is_assumed = unit is None and not is_clock
     factor = 1.0 if unit is None or is_clock else unit.factor
     options = unit_options("time", TIME_UNITS)
     if span * factor > MAX_DURATION:
-        cure = f"cut it down, or if {quote(time.name)} is not in seconds give --time-column or {options}"
+        cure = "cut it down"
+        if is_assumed:
+            cure += f", or if {quote(time.name)} is not in seconds give --time-column or {options}"
         raise table.error(
             None,
-            f"lasts {span * factor:.6g} s, over the limit of 2 hours; {cure if is_assumed else 'cut it down'}",
+            f"lasts {span * factor:.6g} s, over the limit of 2 hours; {cure}",
         )
-    times = (np.array(values) - values[0]) * factor
+    times: Values = (np.array(values) - values[0]) * factor
     step = span / (len(values) - 1)
     if is_assumed and len(values) >= _LONG_LOG_ROWS and step >= _COARSE_STEP:
         raise table.error(None, f"{quote(time.name)} has no unit and steps by {step:.3g}; give {options}")
     return times
+
+
+def _calendar_unit(time: Column, first: float, span: float, notes: list[str]) -> Unit | None:
+    """The unit of a date written as a number, which its size gives away."""
+    for name, (earliest, latest, description) in _CALENDARS.items():
+        unit = find_unit(name, TIME_UNITS)
+        if unit and earliest <= first < latest and (name != "d" or span < 1):
+            notes.append(f"{quote(time.name)} taken as {description} (--time-unit says otherwise)")
+            return unit
+    return None
 
 
 def _metres_a_second(

@@ -11,6 +11,7 @@ from cooperative.analysis.report.series import even_indices, gaps_ahead, nearest
 # These budgets keep the page of the longest, fullest heat to a few megabytes.
 REPLAY_POSES = 150_000  # of all vehicles together
 PLOT_POINTS = 60_000  # of all lines in one plot
+LINE_POINTS = 3_000  # of one line: a few for each pixel of a plot
 MAX_EVENTS = 3_000
 _SCENERY_TOLERANCE = 0.02  # m, under a pixel at the closest zoom
 
@@ -37,7 +38,7 @@ def heat_data(result: HeatResult, truth: Truth, scenery: Sequence[Shape]) -> dic
     cars = truth.vehicles
     has_zone = any(shape.kind == "zone" for shape in scenery)
     kept = even_indices(len(truth.times), REPLAY_POSES // len(cars))
-    # A canvas computes in single precision, which cannot hold a UTM northing to better than half a metre.
+    # Positions about a nearby origin keep the page's numbers short.
     origin = np.array([cars[0].x[0], cars[0].y[0]]).round()
     return {
         "times": pack(truth.times[kept], 0.001),
@@ -77,10 +78,11 @@ def _shape(shape: Shape, origin: Series) -> dict[str, object]:
 
 def _plots(truth: Truth, has_zone: bool) -> list[dict[str, object]]:
     cars = truth.vehicles
+    most = min(LINE_POINTS, PLOT_POINTS // len(cars))
 
     def plot(title: str, unit: str, least_span: float, series: Sequence[Series]) -> dict[str, object]:
         lines = [
-            {"id": car.id, **plot_line(truth.times, values, 0.001, PLOT_POINTS // len(cars))}
+            {"id": car.id, **plot_line(truth.times, values, 0.001, most)}
             for car, values in zip(cars, series, strict=True)
         ]
         return {"title": title, "unit": unit, "leastSpan": least_span, "lines": lines}

@@ -20,7 +20,7 @@ def join(parts: Iterable[str]) -> Html:
 
 
 def tag(name: str, /, *children: str, **attributes: object) -> Html:
-    """`class_="x"` gives `class="x"`, `data_time=1` gives `data-time="1"`, and None leaves an attribute out."""
+    """`class_` is written `class` and `data_time` is written `data-time`. None leaves an attribute out."""
     written = "".join(
         f' {key.rstrip("_").replace("_", "-")}="{escape(str(value))}"'
         for key, value in attributes.items()

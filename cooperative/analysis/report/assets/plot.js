@@ -29,7 +29,7 @@ coop.Plot = class extends coop.Chart {
     }
     const margin = Math.max((high - low) * 0.06, (this.leastSpan - (high - low)) / 2) || 1;
     [low, high] = [low - margin, high + margin];
-    this.toHeight = (value) => bottom - ((bottom - 6) * (value - low)) / (high - low);
+    this.toHeight = (value) => bottom - ((bottom - 8) * (value - low)) / (high - low);
     context.textAlign = "right";
     for (const tick of coop.ticks(low, high, bottom / 26)) {
       const y = Math.round(this.toHeight(tick));

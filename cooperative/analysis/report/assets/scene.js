@@ -4,7 +4,7 @@ coop.Scene = class {
   // In drawing order. The bridge is see-through, so that cars stay visible under it.
   static STYLES = {
     asphalt: { fill: "#4b535d" },
-    zone: { fill: "#2f7ed822", stroke: "#2f7ed8", dash: [6, 5] },
+    zone: { fill: "#2f7ed822", stroke: "#2f7ed8", width: 1.2, dash: [6, 5] },
     marking: { stroke: "#ffffffc0" },
     roadworks: { fill: "#f28c1bb0", stroke: "#f28c1b" },
     bridge: { fill: "#b9c0c880", stroke: "#8794a3" },
@@ -26,9 +26,10 @@ coop.Scene = class {
     ];
     context.fillStyle = coop.Scene.GROUND;
     context.fillRect(0, 0, width, height);
+    this.drawGround(surface, view, project);
     context.textAlign = "center";
     context.lineJoin = "round";
-    const captions = this.shapes.map((shape) => this.drawShape(surface, shape, project));
+    const captions = this.shapes.map((shape) => this.drawShape(surface, shape, project, view.scale));
     this.taken = [];
     this.cars = this.tracks.flatMap((track) => {
       const pose = track.pose(time);
@@ -48,8 +49,22 @@ coop.Scene = class {
     this.drawCompass(surface, view);
   }
 
+  // Dots that are fixed to the ground show motion when the camera travels along a plain road.
+  drawGround({ context, width, height }, view, project) {
+    const step = 5 * 2 ** Math.ceil(Math.log2(10 / view.scale));
+    const reach = Math.ceil(Math.hypot(width, height) / 2 / view.scale / step);
+    const [column, row] = [Math.round(view.x / step), Math.round(view.y / step)];
+    context.fillStyle = "#c6d4bd";
+    for (let east = column - reach; east <= column + reach; east++) {
+      for (let north = row - reach; north <= row + reach; north++) {
+        const [x, y] = project(east * step, north * step);
+        context.fillRect(x - 1.5, y - 1.5, 3, 3);
+      }
+    }
+  }
+
   // Returns where the shape's caption belongs, if it has one and is in the picture.
-  drawShape({ context, width, height }, { kind, label, x, y }, project) {
+  drawShape({ context, width, height }, { kind, label, x, y }, project, scale) {
     const style = coop.Scene.STYLES[kind];
     const points = Array.from(x, (_, index) => project(x[index], y[index]));
     const [left, right] = coop.extent([points.map((point) => point[0])]);
@@ -64,7 +79,7 @@ coop.Scene = class {
     }
     if (style.stroke) {
       context.strokeStyle = style.stroke;
-      context.lineWidth = style.width ?? 1.2;
+      context.lineWidth = style.width ?? coop.clamp(0.15 * scale, 0.3, 4);
       context.setLineDash(style.dash ?? []);
       context.stroke();
       context.setLineDash([]);
@@ -84,6 +99,9 @@ coop.Scene = class {
     context.textAlign = "center";
     const centre = coop.clamp(x, half + 4, width - half - 4);
     const row = [0, 1, 2, 3].map((step) => y - step * 18).find((top) => this.isFree(centre, top, 2 * half)) ?? y;
+    context.strokeStyle = coop.Scene.GROUND;
+    context.lineWidth = 5;
+    context.strokeText(shown, centre, row);
     context.fillText(shown, centre, row);
   }
 
@@ -97,7 +115,7 @@ coop.Scene = class {
     context.fillStyle = track.colour;
     context.fill();
     context.strokeStyle = track.ours ? "#fff" : "#000";
-    context.lineWidth = width > 6 ? 1.2 : 0.6;
+    context.lineWidth = width > 6 ? 1.2 : 0.4;
     context.stroke();
     context.fillStyle = "#1c253099";
     context.fillRect(length / 2 - 0.95 * width, -0.36 * width, 0.3 * width, 0.72 * width);

@@ -8,7 +8,7 @@ coop.Timeline = class extends coop.Chart {
   constructor(parent, { log, player }) {
     super(parent, { label: "Timeline of states and messages", range: [player.start, player.end], player });
     const names = (kind) => [...new Set(log.events.filter((event) => event.kind === kind).map(({ name }) => name))];
-    Object.assign(this, { left: 104, log, states: names("state"), messages: names("message") });
+    Object.assign(this, { left: 120, log, states: names("state"), messages: names("message") });
     this.canvas.style.height = `${log.stations.length * coop.Timeline.ROW + coop.Chart.BOTTOM}px`;
     this.addKey(parent);
   }
@@ -71,15 +71,15 @@ coop.Timeline = class extends coop.Chart {
 
   drawMarks(context, events, top, row) {
     const { BAR } = coop.Timeline;
+    const isNotable = ({ event }) => Object.hasOwn(coop.EventLog.COLOURS, event.kind);
     let free = -Infinity;
     for (const event of events) {
       const x = this.toPixel(event.t);
       // Messages of one moment stand side by side, but never far from their time.
       const shifted = coop.clamp(free, x, x + 24);
-      free = shifted + (Object.hasOwn(coop.EventLog.COLOURS, event.kind) ? 11 : 8);
+      free = shifted + (isNotable({ event }) ? 11 : 8);
       this.marks.push({ event, row, x: shifted, y: top + BAR + 7 });
     }
-    const isNotable = ({ event }) => Object.hasOwn(coop.EventLog.COLOURS, event.kind);
     const marks = this.marks.filter((mark) => mark.row === row).sort((a, b) => isNotable(a) - isNotable(b));
     for (const { event, x, y } of marks) this.mark(context, event, x, y);
   }
