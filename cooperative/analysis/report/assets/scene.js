@@ -98,7 +98,8 @@ coop.Scene = class {
     context.fillStyle = coop.MUTED;
     context.textAlign = "center";
     const centre = coop.clamp(x, half + 4, width - half - 4);
-    const row = [0, 1, 2, 3].map((step) => y - step * 18).find((top) => this.isFree(centre, top, 2 * half)) ?? y;
+    const row = [0, 1, 2, 3].map((step) => y - step * 18).find((top) => this.isFree(centre, top, 2 * half));
+    if (row === undefined) return; // the cars' labels matter more
     context.strokeStyle = coop.Scene.GROUND;
     context.lineWidth = 5;
     context.strokeText(shown, centre, row);
