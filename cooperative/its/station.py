@@ -110,7 +110,9 @@ class Station:
 
     def transmit(self, now: float, own: OwnState, iclcm: Iclcm | None = None) -> list[bytes]:
         """The frames that are due. A number outside the wire's range is clamped, and NaN is unavailable."""
-        measured_at = now if own.measured_at is None else own.measured_at
+        measured_at = (
+            now if own.measured_at is None or not math.isfinite(own.measured_at) else own.measured_at
+        )
         fix = self._fix(own)
         source = self._position_vector(measured_at, own, fix)
         frames = []

@@ -4,7 +4,7 @@ import math
 from functools import lru_cache
 
 from cooperative.its.network import packet as layout
-from cooperative.its.network.area import Area
+from cooperative.its.network.area import Area, Shape
 from cooperative.its.network.packet import Packet, PacketType, PositionVector
 
 _EVERYONE = b"\xff" * 6
@@ -74,10 +74,11 @@ def _build_position(source: PositionVector) -> bytes:
 
 
 def _build_area(area: Area) -> bytes:
+    across, bearing = (0.0, 0.0) if area.shape is Shape.CIRCLE else (area.across, area.bearing)
     return layout.AREA.pack(
         round(area.latitude * 1e7),
         round(area.longitude * 1e7),
         round(min(max(area.along, 0), _WIDEST)),
-        round(min(max(area.across, 0), _WIDEST)),
-        round(math.degrees(area.bearing)) % 360,
+        round(min(max(across, 0), _WIDEST)),
+        round(math.degrees(bearing)) % 360,
     )

@@ -2,6 +2,9 @@
 
 from enum import StrEnum
 
+from msgspec.structs import replace
+
+from cooperative.geo.its_time import NETWORK_WRAP_MS, wrapped_difference
 from cooperative.its.network.area import Area
 from cooperative.its.network.build import build_frame
 from cooperative.its.network.forwarding import ForwardingQueue, contention_wait
@@ -13,6 +16,7 @@ from cooperative.its.settings import Profile, RadioSettings
 # row is what the GCDC stack sends; in the second, warnings go before awareness.
 _HEADER_VALUES = {Profile.GCDC2016: (0.9, 0, 0), Profile.ETSI: (1.0, 2, 1)}
 LONGEST_LIFETIME = 600.0  # s, GeoNetworking's limit
+LARGEST_TIMESTAMP_NUDGE = 1000  # ms; further behind than this, the clock has been set back
 
 
 class Ignored(StrEnum):
@@ -36,6 +40,7 @@ class Router:
             settings.profile
         ]
         self._sequence_number = 0
+        self._last_timestamp: int | None = None
 
     def accept(
         self, now: float, frame: bytes, packet: Packet, own: tuple[float, float] | None
@@ -76,14 +81,19 @@ class Router:
 
     def beacon(self, source: PositionVector) -> bytes:
         return build_frame(
-            Packet(version=self._version, type=PacketType.BEACON, source=source, mobile=self._mobile)
+            Packet(
+                version=self._version,
+                type=PacketType.BEACON,
+                source=self._stamped(source),
+                mobile=self._mobile,
+            )
         )
 
     def single_hop(self, source: PositionVector, port: int, payload: bytes) -> bytes:
         packet = Packet(
             version=self._version,
             type=PacketType.SINGLE_HOP,
-            source=source,
+            source=self._stamped(source),
             lifetime=self._single_hop_lifetime,
             traffic_class=self._single_hop_class,
             mobile=self._mobile,
@@ -100,7 +110,7 @@ class Router:
         packet = Packet(
             version=self._version,
             type=PacketType.TOPOLOGICAL if area is None else PacketType.GEO_BROADCAST,
-            source=source,
+            source=self._stamped(source),
             lifetime=min(lifetime, LONGEST_LIFETIME),
             remaining_hops=self._settings.hop_limit,
             hop_limit=self._settings.hop_limit,
@@ -114,3 +124,16 @@ class Router:
         )
         self._sequence_number = (self._sequence_number + 1) % 65536
         return build_frame(packet)
+
+    def _stamped(self, source: PositionVector) -> PositionVector:
+        """Version 0 takes a packet for a duplicate unless its timestamp is later than the sender's last.
+
+        Without the extra millisecond, a strict receiver would drop each iCLCM that follows a CAM.
+        """
+        last = self._last_timestamp
+        if self._version == 0 and last is not None:
+            behind = wrapped_difference(last, source.timestamp, NETWORK_WRAP_MS)
+            if 0 <= behind < LARGEST_TIMESTAMP_NUDGE:
+                source = replace(source, timestamp=(last + 1) % NETWORK_WRAP_MS)
+        self._last_timestamp = source.timestamp
+        return source
