@@ -1,0 +1,28 @@
+"""What to do: keep a platoon, merge, cross an intersection, make room."""
+
+from cooperative.planning.context import Context, Crossing, Mission
+from cooperative.planning.intersection import IntersectionPlanner
+from cooperative.planning.merge.planner import MergePlanner
+from cooperative.planning.plan import Intent, PathPoint, Plan, Planner, Role, Target
+from cooperative.planning.platoon import PlatoonPlanner
+from cooperative.planning.scene import Neighbour, Scene
+from cooperative.planning.settings import PlanningSettings, Spacing
+
+__all__ = [
+    "Context",
+    "Crossing",
+    "Intent",
+    "IntersectionPlanner",
+    "MergePlanner",
+    "Mission",
+    "Neighbour",
+    "PathPoint",
+    "Plan",
+    "Planner",
+    "PlanningSettings",
+    "PlatoonPlanner",
+    "Role",
+    "Scene",
+    "Spacing",
+    "Target",
+]

@@ -1,0 +1,112 @@
+"""One acceleration from a plan: the smallest that cruising, each target and the stop line ask for."""
+
+from cooperative.control import braking
+from cooperative.control.following import Follower, announced_acceleration, dead_beat, limited_error
+from cooperative.control.headway import Headway
+from cooperative.control.settings import ControlSettings
+from cooperative.perception import Ego
+from cooperative.planning import Neighbour, Plan, Role, Spacing, Target
+
+_STANDING = 0.15  # m/s
+_CREEP = 0.7  # m of spacing error that is not worth pulling away for
+_HOLD = -0.5  # m/s²
+_RESERVE = 1.25  # the following law may brake this much harder than an emergency needs
+_LAST_GAP = 2.0  # m left to an object that was doubted
+_KEPT_SHARE = 0.25  # of a gap that is already too small, the share that may still be used up
+
+
+class Longitudinal:
+    def __init__(self, settings: ControlSettings, spacing: Spacing, lag: float, delay: float, brakes: float) -> None:
+        """`brakes` is the deceleration that the car can reach."""
+        self._settings = settings
+        self._standstill = spacing.standstill
+        self._lag, self._delay = lag, delay
+        self._comfort = max(settings.limits.comfort - settings.limits.comfort_margin, 0.1)
+        self._hardest = min(settings.limits.emergency, brakes)
+        self._followers: dict[int, Follower] = {}
+        self.headway = Headway(spacing.headway, settings.following)
+        self.command = 0.0
+        self.emergency = False
+
+    def step(self, dt: float, ego: Ego, plan: Plan) -> float:
+        followed = [target for target in plan.targets if target.role is not Role.DOUBTED]
+        self._followers = {target.vehicle.key: self._follower(target.vehicle) for target in followed}
+        ahead = plan.ahead
+        headway = self.headway.step(dt, ego.speed, ahead and self._followers[ahead.key])
+        wanted = min([self._cruise(ego, plan), *(self._follow(dt, ego, target, headway) for target in followed)])
+        needed = max([-(plan.acceleration or 0.0), *(self._needed(ego, target) for target in plan.targets)])
+        if plan.stop_in is not None:
+            driven, speed = self._after_reaction(ego)
+            for_line = braking.stop_at_line(plan.stop_in - driven, speed, plan.stop_deceleration)
+            wanted = min(wanted, for_line)
+            # The last metre is worth no jolt: every stop line has a margin behind it.
+            needed = max(needed, braking.needed_deceleration(plan.stop_in + 1.0 - driven, speed, 0.0, 0.0))
+        self.command = self._limited(dt, ego, wanted, needed)
+        return self.command
+
+    def _follower(self, vehicle: Neighbour) -> Follower:
+        return self._followers.get(vehicle.key) or Follower(
+            self._settings.following, self._lag, self._delay, vehicle, self.command
+        )
+
+    def _cruise(self, ego: Ego, plan: Plan) -> float:
+        cruise = self._settings.cruise
+        if plan.acceleration is not None:
+            return plan.acceleration
+        if plan.speed <= 0 and plan.speed_rate <= 0 and ego.speed < 4 * _STANDING:
+            return min(_HOLD, plan.speed_rate)
+        correction = cruise.gain * (plan.speed - ego.speed)
+        # A follower may need all the comfortable range to keep up; the car ahead then sets the pace.
+        most = self._comfort if plan.ahead is not None else cruise.limit
+        return plan.speed_rate + min(max(correction, -cruise.limit), max(most, cruise.limit))
+
+    def _follow(self, dt: float, ego: Ego, target: Target, headway: float) -> float:
+        settings, vehicle = self._settings.following, target.vehicle
+        desired = self._standstill + headway * ego.speed
+        error = limited_error(vehicle.gap_ahead - desired - target.extra_gap, settings)
+        acceleration = self._followers[vehicle.key].step(dt, ego, vehicle, error, headway)
+        if settings.law == "dead-beat":
+            spacing = Spacing(self._standstill, headway)
+            # The law closes an error in one look-ahead, so the same bound on speed means a smaller error.
+            near = max(error, -settings.opening_speed * settings.look_ahead)
+            near = min(near, (2 * settings.closing_deceleration * abs(error)) ** 0.5 * settings.look_ahead)
+            acceleration = dead_beat(
+                desired + near, ego.speed, vehicle.speed, vehicle.acceleration, spacing, settings.look_ahead
+            )
+        waits = max(ego.speed, vehicle.speed) < _STANDING and (announced_acceleration(vehicle) or 0.0) <= 0
+        if waits and error < _CREEP:
+            return min(acceleration, _HOLD)
+        return acceleration if target.role is Role.AHEAD else max(acceleration, -settings.partner_deceleration)
+
+    def _after_reaction(self, ego: Ego) -> tuple[float, float]:
+        return braking.after(max(ego.speed, 0.0), (ego.acceleration + self.command) / 2, self._lag + self._delay)
+
+    def _needed(self, ego: Ego, target: Target) -> float:
+        """The deceleration that it takes not to run into a target, once our brakes bite."""
+        if target.role is Role.PARTNER:
+            return 0.0
+        vehicle, limits = target.vehicle, self._settings.limits
+        announced = announced_acceleration(vehicle)
+        coming = vehicle.acceleration if announced is None else min(announced, vehicle.acceleration)
+        driven, speed = self._after_reaction(ego)
+        front_driven, front_speed = braking.after(
+            max(vehicle.speed, 0.0), (vehicle.acceleration + coming) / 2, self._lag + self._delay
+        )
+        margin = _LAST_GAP if target.role is Role.DOUBTED else min(limits.emergency_gap, self._standstill)
+        gap = vehicle.gap_ahead + front_driven - driven
+        needed = braking.needed_deceleration(max(gap - margin, _KEPT_SHARE * gap), speed, front_speed, max(-coming, 0.0))
+        if target.role is Role.DOUBTED and not self.emergency and needed < limits.last_moment * self._hardest:
+            return 0.0
+        return needed
+
+    def _limited(self, dt: float, ego: Ego, wanted: float, needed: float) -> float:
+        limits = self._settings.limits
+        self.emergency = needed > self._comfort
+        if self.emergency:
+            wanted = max(min(wanted, -needed), -min(needed * _RESERVE, self._hardest))
+        else:
+            wanted = min(max(wanted, -self._comfort), self._comfort)
+        previous = max(self.command, _HOLD) if ego.speed < _STANDING / 3 else self.command
+        fall = limits.emergency_jerk if self.emergency else limits.jerk
+        rise = limits.emergency_jerk / 4 if previous < -self._comfort else limits.jerk
+        return min(max(wanted, previous - fall * dt), previous + rise * dt)

@@ -1,0 +1,94 @@
+"""Which radar echo belongs to which track: gate, then assign."""
+
+import math
+from collections.abc import Sequence
+
+from scipy.optimize import linear_sum_assignment
+
+from cooperative.geo.angles import from_local, to_local
+from cooperative.perception.ego import Ego
+from cooperative.perception.measurements import RadarMount, RadarScan, RadarView
+from cooperative.perception.settings import TrackingSettings
+from cooperative.perception.track import Echo, Track
+
+_BEARING_STD = 0.004  # rad: the radar's own error and that of our heading
+_ACROSS_SPEED_STD = 0.5  # m/s; Doppler does not measure it
+_NO_MATCH = 1e6
+# A station that is heard takes an echo over from the radar-only track that was the same vehicle.
+_STATION_BONUS = 20.0
+_SAME_OBJECT_BONUS = 10.0  # the radar's own tracking counts for something
+
+
+def echoes_of(scan: RadarScan, mount: RadarMount, view: RadarView, ego: Ego) -> list[Echo]:
+    """A scan's objects in UTM, brought forward to the ego state's time."""
+    age = ego.time - scan.time
+    own_east, own_north = from_local(ego.speed, 0.0, ego.heading)
+    echoes = []
+    for found in scan.objects:
+        left_speed = found.left_speed
+        if left_speed is None:
+            left_speed, across_speed_std = 0.0, 3.0
+        else:
+            across_speed_std = _ACROSS_SPEED_STD
+        forward = found.forward + found.forward_speed * age
+        left = found.left + (left_speed - ego.yaw_rate * forward) * age
+        if not math.isfinite(forward + left):
+            continue
+        east, north = from_local(forward, left, view.heading)
+        east_speed, north_speed = from_local(found.forward_speed, left_speed, view.heading)
+        echoes.append(
+            Echo(
+                (scan.radar, found.id),
+                view,
+                view.x + east,
+                view.y + north,
+                own_east + east_speed,
+                own_north + north_speed,
+                mount.position_std,
+                mount.position_std + _BEARING_STD * abs(forward),
+                mount.speed_std,
+                across_speed_std,
+                found.length,
+            )
+        )
+    return echoes
+
+
+def _cost(track: Track, point: tuple[float, float], echo: Echo, settings: TrackingSettings) -> float:
+    along, across = to_local(echo.x - point[0], echo.y - point[1], track.heading)
+    if abs(across) > settings.lateral_gate + echo.across_std:
+        return _NO_MATCH
+    # The half metre allows for the echo wandering over the vehicle's body.
+    variance = track.position_std**2 + 0.5**2
+    speed = to_local(echo.east_speed, echo.north_speed, track.heading)[0] - track.speed
+    distance = (
+        along**2 / (variance + echo.along_std**2)
+        + across**2 / (variance + echo.across_std**2)
+        + (speed / (0.8 + track.unfused_for)) ** 2
+    )
+    same_object = track.echo_id == echo.id
+    if distance > settings.gate * (2 if same_object else 1):
+        return _NO_MATCH
+    return distance - _SAME_OBJECT_BONUS * same_object - _STATION_BONUS * (track.station_id is not None)
+
+
+def assign(
+    tracks: Sequence[Track], echoes: Sequence[Echo], view: RadarView, settings: TrackingSettings
+) -> dict[int, Track]:
+    """The track of each echo that has one, by the echo's index."""
+    candidates, costs = [], []
+    for track in tracks:
+        point = track.box.echo_point(view.x, view.y)
+        if view.covers(*point, margin=-4.0 - 3 * track.position_std):
+            row = [_cost(track, point, echo, settings) for echo in echoes]
+            if min(row, default=_NO_MATCH) < _NO_MATCH:
+                candidates.append(track)
+                costs.append(row)
+    if not candidates:
+        return {}
+    rows, columns = linear_sum_assignment(costs)
+    return {
+        column: candidates[row]
+        for row, column in zip(rows.tolist(), columns.tolist(), strict=True)
+        if costs[row][column] < _NO_MATCH
+    }

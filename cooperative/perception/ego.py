@@ -1,0 +1,152 @@
+"""Where the car is: an EKF on GNSS and wheel odometry.
+
+The filter follows the rear axle, which moves the way the car points. Its two extra states are the errors that
+would spoil dead reckoning in a blackout: the yaw rate's bias and the wheel speeds' scale.
+"""
+
+import math
+
+import msgspec
+import numpy as np
+
+from cooperative.geo.angles import from_local, wrap_angle
+from cooperative.geo.geometry import Geometry
+from cooperative.geo.road import Road
+from cooperative.perception import motion
+from cooperative.perception.kalman import CtraFilter
+from cooperative.perception.measurements import GnssFix, Sensors, WheelSpeeds
+from cooperative.perception.motion import HEADING, SPEED, YAW_RATE, X, Y
+
+YAW_BIAS, SCALE_ERROR = 6, 7
+# Variance gained per second by x, y, speed, heading, yaw rate, acceleration, bias and scale.
+_PROCESS_NOISE = np.array([4e-3, 4e-3, 1e-4, 1e-6, 4e-3, 1.0, 1e-9, 1e-9])
+_COURSE_SPEED = 3.0  # m/s; below it a receiver's course is noise
+_COURSE_NOISE = 0.1  # m/s across the track, of a Doppler velocity
+_STANDING = 0.05  # m/s
+_LOST = 15.0  # m, plus five claimed deviations: a fix this far from the estimate is not believed...
+_LOST_FIXES = 10  # ...until this many in a row say the same, and the filter starts again
+
+
+class Ego(msgspec.Struct, frozen=True):
+    """The centre of the car, in UTM and matched to the road."""
+
+    time: float
+    x: float
+    y: float
+    heading: float
+    speed: float
+    yaw_rate: float
+    acceleration: float
+    position_std: float
+    along: float
+    lateral: float
+    heading_error: float  # against the road
+    lane: int  # 0 is off the road
+
+
+class EgoFilter:
+    def __init__(self, road: Road, geometry: Geometry, sensors: Sensors) -> None:
+        self._road = road
+        self._geometry = geometry
+        self._sensors = sensors
+        self._antenna = (sensors.antenna_forward + geometry.centre_to_rear_axle, sensors.antenna_left)
+        self._filter: CtraFilter | None = None
+        self._along: float | None = None
+        self._wild_fixes = 0
+        self.fixed_at: float | None = None  # when a fix was last believed
+
+    def step(self, now: float, fix: GnssFix | None, wheels: WheelSpeeds | None) -> Ego | None:
+        """None until the first fix."""
+        if self._wild_fixes >= _LOST_FIXES:
+            self._filter, self._along, self._wild_fixes = None, None, 0
+        if self._filter is None:
+            if fix is None:
+                return None
+            self._filter = self._start(fix, wheels)
+        kalman = self._filter
+        kalman.predict(now, _PROCESS_NOISE)
+        if wheels is not None:
+            self._fuse_wheels(kalman, wheels)
+        if fix is not None:
+            self._fuse_fix(kalman, fix)
+        return self._estimate(kalman)
+
+    def _start(self, fix: GnssFix, wheels: WheelSpeeds | None) -> CtraFilter:
+        x, y = self._road.frame.to_grid(fix.latitude, fix.longitude)
+        speed = (wheels.rear_left + wheels.rear_right) / 2 if wheels else fix.speed or 0.0
+        course = self._course(fix)
+        # One antenna gives no heading at rest, so the car is taken to point along its road.
+        heading = self._road.locate(x, y)[2] if course is None else course
+        east, north = from_local(*self._antenna, heading)
+        std = np.array([fix.std, fix.std, 0.5, 0.03, 0.02, 0.1, 0.004, 0.01])
+        return CtraFilter(fix.time, [x - east, y - north, speed, heading, 0, 0, 0, 0], np.diag(std**2))
+
+    def _course(self, fix: GnssFix) -> float | None:
+        if fix.bearing is None or fix.speed is None or fix.speed < _COURSE_SPEED:
+            return None
+        return self._road.frame.heading_from_bearing(fix.bearing, fix.latitude, fix.longitude)
+
+    def _fuse_wheels(self, kalman: CtraFilter, wheels: WheelSpeeds) -> None:
+        state, age = kalman.state, kalman.time - wheels.time
+        wheel_std = max(self._sensors.wheel_speed_std, 0.002)
+        if wheels.yaw_rate is None:
+            yaw_rate = (wheels.rear_right - wheels.rear_left) / self._geometry.track
+            yaw_std = wheel_std * math.sqrt(2) / self._geometry.track
+            # Unequal tyres read as a turn only while they roll.
+            bias_share = min(abs(state[SPEED]) / 15.0, 2.5)
+        else:
+            yaw_rate, yaw_std, bias_share = wheels.yaw_rate, self._sensors.gyro_std, 1.0
+        speed, scale = state[SPEED] - state[motion.ACCELERATION] * age, 1 + state[SCALE_ERROR]
+        kalman.correct(
+            (
+                (wheels.rear_left + wheels.rear_right) / 2 - speed * scale,
+                yaw_rate - state[YAW_RATE] - bias_share * state[YAW_BIAS],
+            ),
+            ((0, 0, scale, 0, 0, -age, 0, speed), (0, 0, 0, 0, 1, 0, bias_share, 0)),
+            (wheel_std, yaw_std),
+        )
+
+    def _fuse_fix(self, kalman: CtraFilter, fix: GnssFix) -> None:
+        age = kalman.time - fix.time
+        then = motion.advance(kalman.state, -age)
+        x, y = self._road.frame.to_grid(fix.latitude, fix.longitude)
+        east, north = from_local(*self._antenna, then[HEADING])
+        residual = [x - then[X] - east, y - then[Y] - north]
+        if not math.hypot(*residual) <= _LOST + 5 * fix.std:
+            self._wild_fixes += 1
+            return
+        self._wild_fixes, self.fixed_at = 0, kalman.time
+        jacobian: list[tuple[float, ...]] = [(1, 0, 0, -north, 0, 0, 0, 0), (0, 1, 0, east, 0, 0, 0, 0)]
+        std = [max(fix.std, 0.01)] * 2
+        course = self._course(fix)
+        if course is not None and fix.speed is not None:
+            # An antenna ahead of the rear axle swings out in a turn.
+            swing = self._antenna[0] / fix.speed
+            residual += [fix.speed - then[SPEED], wrap_angle(course - then[HEADING] - swing * then[YAW_RATE])]
+            jacobian += [(0, 0, 1, 0, 0, -age, 0, 0), (0, 0, 0, 1, swing - age, 0, 0, 0)]
+            std += [_COURSE_NOISE, _COURSE_NOISE / fix.speed]
+        kalman.correct(residual, jacobian, std)
+
+    def _estimate(self, kalman: CtraFilter) -> Ego:
+        x, y, speed, heading, yaw_rate, acceleration = kalman.state[:6]
+        east, north = from_local(self._geometry.centre_to_rear_axle, 0.0, heading)
+        x, y = x + east, y + north
+        along, lateral, road_heading = self._road.locate(x, y, self._along)
+        self._along = along
+        if abs(speed) < _STANDING:
+            speed = yaw_rate = 0.0
+        covariance = kalman.covariance
+        return Ego(
+            kalman.time,
+            x,
+            y,
+            wrap_angle(heading),
+            speed,
+            yaw_rate,
+            acceleration,
+            math.sqrt(max(covariance[X, X], covariance[Y, Y])),
+            along,
+            lateral,
+            wrap_angle(heading - road_heading),
+            self._road.lane_at(lateral),
+        )

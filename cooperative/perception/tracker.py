@@ -1,0 +1,201 @@
+"""The vehicles around the car, from CAMs and radar.
+
+Each step: extrapolate every track, fuse the CAMs, then associate and fuse each radar scan, and drop what has
+coasted too long. A station has at most one track; a track may have no station.
+"""
+
+import math
+from collections.abc import Container, Sequence
+from itertools import count
+
+from cooperative.events import Event
+from cooperative.its import Awareness, Received, StationType
+from cooperative.perception import plausibility
+from cooperative.perception.association import assign, echoes_of
+from cooperative.perception.ego import Ego
+from cooperative.perception.measurements import RadarMount, RadarScan, RadarView
+from cooperative.perception.senders import Sender, Senders
+from cooperative.perception.settings import TrackingSettings
+from cooperative.perception.track import MOVING, Track, claimed_state
+
+_SLACK = 0.01  # s, so that an interval of two steps is not missed by rounding
+_SAME_PLACE = 1.5  # m; two vehicles cannot be this close, so a new id there is an old station
+_MIN_ECHOES = 3  # before a radar-only object counts as a vehicle
+_PROVEN_ECHOES = 25  # about two seconds of scans
+_MAX_RADAR_ONLY = 128
+
+
+class Tracker:
+    def __init__(self, radars: Sequence[RadarMount], settings: TrackingSettings, events: list[Event]) -> None:
+        self.senders = Senders(settings.max_stations, events)
+        self._radars = radars
+        self._settings = settings
+        self._events = events
+        self._tracks: list[Track] = []
+        self._by_station: dict[int, Track] = {}
+        self._keys = count(1)
+
+    def step(
+        self, ego: Ego, received: Received, scans: Sequence[RadarScan], focus: Container[int] = ()
+    ) -> list[Track]:
+        """The tracks that are believed. `focus` holds the keys of those that control depends on."""
+        now = ego.time
+        for track in self._tracks:
+            track.extrapolate(now)
+        for claim in received.awareness:
+            if claim.station_type != StationType.ROADSIDE_UNIT:
+                self._hear(ego, claim, focus)
+        for heard in received.iclcms:
+            self.senders.hear_iclcm(now, heard.generated_at, heard.message)
+        for scan in scans:
+            self._see(ego, scan, focus)
+        for track in [track for track in self._tracks if self._expired(track, now)]:
+            self._drop(track)
+        self.senders.forget_silent(now)
+        return [
+            track
+            for track in self._tracks
+            if not track.contradicted and (track.station_id is not None or track.echoes >= _MIN_ECHOES)
+        ]
+
+    def _due(self, track: Track, fused_at: float, now: float, focus: Container[int]) -> bool:
+        urgent = track.key in focus or now - track.heard_at > self._settings.background_interval
+        interval = self._settings.focus_interval if urgent else self._settings.background_interval
+        return now - fused_at > interval - _SLACK
+
+    def _hear(self, ego: Ego, claim: Awareness, focus: Container[int]) -> None:
+        now = ego.time
+        dated = self.senders.date(now, claim.station_id, claim.generated_at)
+        if dated is None or dated[1] <= dated[0].claimed_at:
+            return
+        sender, time = dated
+        sender.claimed_at = time
+        track = self._by_station.get(claim.station_id)
+        if track is not None and not self._due(track, track.claim_fused_at, now, focus):
+            track.heard_at = time
+            return
+        if not self._believable(ego, sender, claim, now - time):
+            return
+        track = self._by_station.get(claim.station_id) or self._renamed(claim, time, now - time)
+        if track is None:
+            track = Track.from_claim(next(self._keys), now, claim, now - time, self._settings)
+            self._tracks.append(track)
+        else:
+            track.fuse_claim(now, claim, now - time)
+        track.station_id, track.station_type, track.heard_at = claim.station_id, claim.station_type, time
+        self._by_station[claim.station_id] = track
+
+    def _believable(self, ego: Ego, sender: Sender, claim: Awareness, age: float) -> bool:
+        fault = plausibility.impossible(claim, ego.x, ego.y)
+        track = self._by_station.get(claim.station_id)
+        if fault is None and track is not None:
+            if plausibility.jumped(_miss(track, claim, age), ego.time - track.claim_fused_at):
+                fault = "its position jumps"
+            elif math.hypot(*track.bias) > self._settings.bias_limit:
+                fault = "the radar sees it elsewhere"
+            if fault is not None:
+                self._part(track, ego.time)
+        if fault is not None:
+            self.senders.strike(ego.time, sender, fault)
+        elif sender.distrusted and not sender.strikes.too_many(ego.time):
+            sender.distrusted = False
+        return fault is None and not sender.distrusted
+
+    def _part(self, track: Track, now: float) -> None:
+        """Takes a station's name off a track. What the radar still sees lives on without it."""
+        if now - track.seen_at > self._settings.coast_missed:
+            self._drop(track)
+        elif track.station_id is not None:
+            del self._by_station[track.station_id]
+            track.station_id, track.heard_at = None, -math.inf
+
+    def _renamed(self, claim: Awareness, time: float, age: float) -> Track | None:
+        for old_id, track in self._by_station.items():
+            if (
+                track.heard_at < time
+                and _miss(track, claim, age) < _SAME_PLACE + track.unfused_for**2 / 2
+                and abs(track.speed - (claim.speed or 0.0)) < 1.0 + track.unfused_for
+            ):
+                del self._by_station[old_id]
+                if old := self.senders.by_id.get(old_id):
+                    old.claimed_at = time  # so that a late frame does not revive the old id
+                reason = f"station {old_id} is now {claim.station_id}"
+                self._events.append(Event("perception", "id changed", reason, claim.station_id))
+                return track
+        return None
+
+    def _see(self, ego: Ego, scan: RadarScan, focus: Container[int]) -> None:
+        now, mount = ego.time, self._radars[scan.radar]
+        view = mount.placed(ego.x, ego.y, ego.heading)
+        echoes = echoes_of(scan, mount, view, ego)
+        owners = assign(self._tracks, echoes, view, self._settings)
+        room = _MAX_RADAR_ONLY - (len(self._tracks) - len(self._by_station))
+        for index, echo in enumerate(echoes):
+            track = owners.get(index)
+            if track is None:
+                if (room := room - 1) < 0:
+                    continue
+                track = owners[index] = Track.from_echo(next(self._keys), now, echo, ego.heading, self._settings)
+                self._tracks.append(track)
+            if track.echo_id != echo.id or self._due(track, track.echo_fused_at, now, focus):
+                track.fuse_echo(now, echo)
+            track.echo_id, track.seen_at, track.echoes = echo.id, now, track.echoes + 1
+            track.missed_since, track.contradicted = None, False
+        seen = list(owners.values())
+        taken = {echo.id for echo in echoes}
+        for track in [track for track in self._tracks if track.seen_at < now]:
+            if track.station_id is None and track.echo_id in taken:
+                self._drop(track)
+            elif scan.radar == 0:
+                self._note_absence(track, now, view, seen)
+
+    def _note_absence(self, track: Track, now: float, view: RadarView, seen: Sequence[Track]) -> None:
+        # When a station that the radar has long confirmed vanishes, the radar is the likelier one to be wrong.
+        if track.contradicted or (track.station_id is not None and track.echoes >= _PROVEN_ECHOES):
+            return
+        if track.station_id is not None and _driven_through(track, seen):
+            self._contradict(track, "a car drove through the place where it claims to stand")
+        elif not self._in_plain_view(track, view, seen):
+            track.missed_since = None
+        elif track.missed_since is None:
+            track.missed_since = now
+        elif track.station_id is not None and now - track.missed_since > self._settings.contradiction_time:
+            self._contradict(track, "the radar sees nothing where it claims to be")
+
+    def _contradict(self, track: Track, reason: str) -> None:
+        track.contradicted = True
+        self._events.append(Event("perception", "distrusted", reason, track.station_id))
+
+    def _in_plain_view(self, track: Track, view: RadarView, seen: Sequence[Track]) -> bool:
+        x, y = track.box.echo_point(view.x, view.y)
+        doubt = min(2 * track.position_std, self._settings.lateral_gate)
+        return (
+            view.covers(x, y, margin=doubt)
+            and math.hypot(x - view.x, y - view.y) < self._settings.contradiction_range
+            and not any(other.box.blocks(view.x, view.y, x, y, margin=doubt / 2 + 0.3) for other in seen)
+        )
+
+    def _expired(self, track: Track, now: float) -> bool:
+        settings = self._settings
+        if track.station_id is not None:
+            return now - max(track.heard_at, track.seen_at) > settings.coast_heard
+        doubtful = track.missed_since is not None or track.echoes < _MIN_ECHOES or not track.has_moved
+        return now - track.seen_at > (settings.coast_missed if doubtful else settings.coast_hidden)
+
+    def _drop(self, track: Track) -> None:
+        self._tracks.remove(track)
+        if track.station_id is not None:
+            del self._by_station[track.station_id]
+
+
+def _miss(track: Track, claim: Awareness, age: float) -> float:
+    """How far a claim lies from where this track's next claim is expected."""
+    x, y = claimed_state(claim, age)[:2]
+    east, north = track.bias
+    return math.hypot(x - track.x - east, y - track.y - north)
+
+
+def _driven_through(track: Track, seen: Sequence[Track]) -> bool:
+    return abs(track.speed) < MOVING and any(
+        other.speed > 3 * MOVING and math.hypot(other.x - track.x, other.y - track.y) < 1.2 for other in seen
+    )

@@ -1,0 +1,42 @@
+"""What a planner is built from."""
+
+from typing import Literal
+
+import msgspec
+
+from cooperative.events import Event
+from cooperative.geo.geometry import Geometry
+from cooperative.geo.junction import Arm, Junction, Turn
+from cooperative.geo.road import Road
+from cooperative.its import Platoon
+from cooperative.perception import RadarMount
+from cooperative.planning.settings import PlanningSettings, Spacing
+
+
+class Crossing(msgspec.Struct, frozen=True):
+    """The organiser's orders for an intersection heat."""
+
+    junction: Junction
+    arm: Arm
+    turn: Turn
+    arrive_at: float  # Unix time at which the front bumper is to enter the zone
+    priority_id: int  # the station that has the right of way; it comes from the side road
+
+
+class Mission(msgspec.Struct, frozen=True, kw_only=True):
+    kind: Literal["platoon", "merge", "intersection"] = "platoon"
+    speed: float  # m/s, until the driver sets another
+    platoon: Platoon = Platoon.NONE
+    wait_for_start: bool = False
+    crossing: Crossing | None = None
+
+
+class Context(msgspec.Struct, frozen=True, kw_only=True):
+    road: Road
+    mission: Mission
+    geometry: Geometry
+    radars: tuple[RadarMount, ...]
+    reaction_time: float  # s from a command to the car's answer
+    spacing: Spacing = Spacing()
+    settings: PlanningSettings = PlanningSettings()
+    events: list[Event] = []  # a planner appends; the stack hands them on

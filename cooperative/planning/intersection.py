@@ -1,0 +1,162 @@
+"""The intersection scenario: arrive on time, give way to the priority car, leave."""
+
+import math
+
+from cooperative.errors import InputError
+from cooperative.events import Event
+from cooperative.planning.arrival import earliest_arrival, plan_arrival
+from cooperative.planning.context import Context
+from cooperative.planning.lane import LaneDriver
+from cooperative.planning.machine import Rule, TableMachine
+from cooperative.planning.plan import Plan, Role, Target
+from cooperative.planning.priority import INTENTIONS, PriorityWatch
+from cooperative.planning.scene import Scene
+
+_LAST_PLAN = 1.5  # s before the zone; closer in, the polynomial would amplify noise, so the speed is held
+_STANDING = 0.3  # m/s
+_PULL_AWAY = 0.9  # m/s² that even a truck manages
+_SIGNAL_REACH = 40.0  # m into the zone's edge at which the blinker goes on
+_ABREAST = 25.0  # m; a priority car whose projection is farther behind us than this is late
+_LIMIT_SLACK = 1.15  # a plan may go this far past the limits before the time counts as missed
+
+
+class IntersectionPlanner(TableMachine):
+    # fmt: off
+    RULES = (
+        Rule("waiting", "approaching", "the start signal came", when="signalled"),
+        Rule("waiting", "approaching", "no start signal came, and the time is running",
+             when="must_start", escape="start by the clock"),
+        Rule("approaching", "giving-way", "inside the zone", when="entered"),
+        Rule("approaching", "approaching", "the way to the zone is blocked",
+             after="phase_timeout", escape="ask the driver"),
+        Rule("giving-way stopped", "leaving", "the priority car has passed", when="way_is_free"),
+        Rule("giving-way", "stopped", "the priority car is silent or late",
+             when="standing", escape="stop short of the conflict", vital=True),
+        Rule("giving-way", "stopped", "the priority car does not pass",
+             after="wait_timeout", escape="stop short of the conflict"),
+        Rule("stopped", "leaving", "nothing can reach the conflict before we have left it",
+             when="time_to_cross", escape="go first"),
+        Rule("stopped", "stopped", "the side road cannot be seen to be clear",
+             after="wait_timeout", escape="ask the driver"),
+        Rule("leaving", "finished", "outside the zone", when="left"),
+        Rule("leaving", "leaving", "the way out is blocked", after="phase_timeout", escape="ask the driver"),
+    )
+    # fmt: on
+    RESTING = ("waiting", "finished")
+
+    def __init__(self, context: Context, scene: Scene) -> None:
+        if context.mission.crossing is None:
+            raise InputError("an intersection mission needs a crossing: the junction, the route and the time")
+        self._settings = context.settings.intersection
+        initial = "waiting" if context.mission.wait_for_start else "approaching"
+        super().__init__(initial, scene.now, self._settings, context.events, context.settings.escapes)
+        self._context = context
+        self._crossing = context.mission.crossing
+        self._driver = LaneDriver(context, scene)
+        self._priority = PriorityWatch(context, self._crossing)
+        self._scene = scene
+        self._arrive_at = self._crossing.arrive_at
+        self._said_late = False
+        self._counter = 0
+
+    def plan(self, scene: Scene) -> Plan:
+        self._scene = scene
+        self._priority.step(scene)
+        self.advance(scene.now)
+        settings, crossing = self._settings, self._crossing
+        in_zone_speed = settings.speed_limit - settings.cruise_margin
+        plan = self._driver.plan(scene, in_zone_speed, shift=-self._context.settings.lane.side_shift)
+        plan.speed = 0.0 if self.state == "waiting" else min(plan.speed, in_zone_speed)
+        if self.state == "approaching":
+            self._approach(plan)
+        elif self.state in ("giving-way", "stopped"):
+            self._give_way(plan)
+        if crossing.turn != "straight" and self._into_zone() > 0 and self._into_zone() < 1.5 * _SIGNAL_REACH:
+            plan.turn_signal = 1 if crossing.turn == "left" else -1
+        plan.state = self.state
+        plan.intent.ready = self.state == "waiting"
+        plan.intent.intention = INTENTIONS[crossing.turn]
+        plan.intent.distance_in_zone = min(max(self._into_zone(), 0.0), 1000.0)
+        plan.intent.intersection_counter = self._count_entries()
+        return plan
+
+    def _front(self) -> float:
+        return self._scene.ego.along + self._context.geometry.length / 2
+
+    def _into_zone(self) -> float:
+        return self._front() - self._crossing.junction.zone_entry
+
+    def _count_entries(self) -> int:
+        """Our place in the order of entering the zone; 0 outside it."""
+        if self._counter == 0 and self.entered():
+            junction = self._crossing.junction
+            self._counter = min(1 + sum(junction.in_zone(o.x, o.y) for o in self._scene.neighbours if o.heard), 3)
+        return self._counter
+
+    def _approach(self, plan: Plan) -> None:
+        ego, settings, lag = self._scene.ego, self._settings, self._context.reaction_time
+        final_speed = settings.speed_limit - settings.speed_margin
+        # What is commanded now acts after the car's lag, so plan from where the car will be by then.
+        speed = max(ego.speed + ego.acceleration * lag, 0.0) if ego.speed > _STANDING else 0.0
+        distance = -self._into_zone() - (ego.speed + speed) / 2 * lag
+        duration = self._arrive_at - self._scene.now - lag
+        plan.speed = final_speed
+        if distance < final_speed * _LAST_PLAN:
+            plan.acceleration = min(max(1.5 * (final_speed - speed), -settings.approach_acceleration), 1.0)
+            return
+        limits = settings.approach_acceleration, self._crossing.junction.speed_limit
+        arrival = plan_arrival(distance, speed, final_speed, max(duration, _LAST_PLAN / 2))
+        if arrival.reverses() and speed < 1.0 and duration > distance / final_speed:
+            plan.speed = 0.0  # too early: wait here
+        elif duration > 0 and not arrival.too_fast(*(limit * _LIMIT_SLACK for limit in limits)):
+            plan.acceleration = arrival.acceleration(0.0)
+        else:
+            later = earliest_arrival(distance, speed, final_speed, max(duration, _LAST_PLAN), *limits)
+            self._miss_the_time(None if later is None else self._scene.now + lag + later)
+
+    def _miss_the_time(self, arrive_at: float | None) -> None:
+        if not self._said_late:
+            self._said_late = True
+            late = None if arrive_at is None else arrive_at - self._crossing.arrive_at
+            reason = "the time cannot be met within the limits" + ("" if late is None else f": {late:.1f} s late")
+            self._context.events.append(Event("escape", "arrive late", reason, value=late))
+        self._arrive_at = arrive_at or self._arrive_at
+
+    def _give_way(self, plan: Plan) -> None:
+        settings = self._settings
+        if conflicts := self._priority.conflicts:
+            line = min(conflict.begins for conflict in conflicts) - settings.safety_distance - settings.position_margin
+            plan.stop_in, plan.stop_deceleration = line - self._front(), settings.stop_deceleration
+        projection = self._priority.projection(self._scene)
+        if projection is not None and projection.offset > -_ABREAST and projection.speed > _STANDING:
+            plan.targets.append(Target(projection, Role.PARTNER))
+
+    def concerns(self) -> int | None:
+        return self._crossing.priority_id
+
+    def signalled(self) -> bool:
+        return bool(self._scene.signals.started)
+
+    def must_start(self) -> bool:
+        # From rest, the polynomial's gentlest run takes about 1.5 times as long as one at the final speed.
+        return self._arrive_at - self._scene.now < -1.3 * self._into_zone() / self._settings.speed_limit
+
+    def entered(self) -> bool:
+        return self._into_zone() >= 0
+
+    def way_is_free(self) -> bool:
+        return self._priority.passed or not self._priority.conflicts
+
+    def standing(self) -> bool:
+        return self._scene.ego.speed < _STANDING
+
+    def time_to_cross(self) -> bool:
+        settings = self._settings
+        ends = max(conflict.ends for conflict in self._priority.conflicts)
+        way = ends + settings.safety_distance + self._context.geometry.length - self._front()
+        needed = math.sqrt(2 * max(way, 0.0) / _PULL_AWAY) + settings.late_margin
+        return self._scene.sensors_sound and self._priority.earliest_entry(self._scene) > needed
+
+    def left(self) -> bool:
+        ego, junction = self._scene.ego, self._crossing.junction
+        return self._into_zone() > junction.zone_radius and not junction.in_zone(ego.x, ego.y)

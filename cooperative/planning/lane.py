@@ -1,0 +1,138 @@
+"""Driving in a lane: where to be across the road, whom to follow, and where the road says to slow or stop.
+
+Every planner starts from this plan and adds its manoeuvre, so no manoeuvre can forget the car ahead.
+"""
+
+import math
+
+from cooperative.its import Cause
+from cooperative.planning.context import Context
+from cooperative.planning.lane_change import LateralPath
+from cooperative.planning.plan import PathPoint, Plan, Role, Target
+from cooperative.planning.scene import Neighbour, PlacedHazard, Scene
+
+_SIDE_MARGIN = 0.15  # m between flanks under which a vehicle is in our path whatever its lane
+_OVERLAP_REACH = 60.0  # m; farther away the radar's bearing is too coarse for that test
+_CUT_IN_SPEED = 0.35  # m/s sideways, above the noise of a track's heading
+_CUT_IN_HORIZON = 1.5  # s
+_ONCOMING = -2.0  # m/s
+_STANDING = 0.5  # m/s
+_SLOWING = 1.0  # m/s² with which a bend is approached
+_BEND_STEP = 4  # m between the places where a bend is looked for
+
+
+class LaneDriver:
+    def __init__(self, context: Context, scene: Scene) -> None:
+        self._context = context
+        self._settings = context.settings.lane
+        self._bends_at, self._bend_speed = -math.inf, math.inf
+        self._start_from(scene)
+
+    def _start_from(self, scene: Scene) -> None:
+        self.lane = scene.ego.lane or 1  # the lane that we are in, or are changing to
+        self._path = LateralPath(scene.ego.lateral)
+        self._shift = LateralPath(0.0)
+        self.change_lane(scene, self.lane)
+
+    def change_length(self, speed: float) -> float:
+        return max(self._settings.change_time * speed, self._settings.shortest_change)
+
+    def change_lane(self, scene: Scene, lane: int, length: float | None = None) -> None:
+        self._signal = (lane > self.lane) - (lane < self.lane)
+        self.lane = lane
+        goal = self._context.road.lane_centre(lane)
+        self._path.move(scene.ego.along, goal, length or self.change_length(scene.ego.speed))
+
+    def settled(self, scene: Scene) -> bool:
+        return self._path.finished(scene.ego.along)
+
+    def roadworks(self, scene: Scene) -> PlacedHazard | None:
+        """The next roadworks that we have not left behind."""
+        works = (
+            item
+            for item in scene.hazards
+            if item.hazard.cause == Cause.ROADWORKS and item.offset > -(item.hazard.length or 0.0)
+        )
+        return min(works, key=lambda item: item.offset, default=None)
+
+    def plan(self, scene: Scene, speed: float, shift: float | None = None) -> Plan:
+        """`shift` is how far left of the lane's centre to drive; by default, away from traffic beside us."""
+        ego, settings = scene.ego, self._settings
+        if not scene.engaged:
+            self._start_from(scene)
+        if shift is None:
+            shift = self._shift_from_traffic(scene)
+        if shift != self._shift.goal:
+            self._shift.move(ego.along, shift, self.change_length(ego.speed) * 0.7)
+        plan = Plan(speed=speed, path=self._path_at(ego.along), targets=self._targets(scene))
+        if not self.settled(scene):
+            plan.turn_signal = self._signal
+        works = self.roadworks(scene)
+        if works is not None:
+            plan.speed = min(speed, works.hazard.speed_limit or speed)
+            if self.lane in works.hazard.closed_lanes:
+                plan.stop_in = works.offset - self._context.geometry.length / 2 - settings.roadworks_margin
+        ahead = plan.ahead
+        if plan.speed > 0 and ahead and ahead.gap_ahead < settings.platoon_reach and ahead.speed > _STANDING:
+            plan.speed += settings.catch_up
+        plan.speed = min(plan.speed, self._context.road.layout.speed_limit, self._speed_for_bends(scene))
+        return plan
+
+    def _path_at(self, along: float) -> PathPoint:
+        path, shift = self._path.at(along), self._shift.at(along)
+        return PathPoint(path.lateral + shift.lateral, path.slope + shift.slope, path.bend + shift.bend)
+
+    def _shift_from_traffic(self, scene: Scene) -> float:
+        # The longer reach for giving the shift up keeps the car from weaving.
+        reach = self._settings.side_reach * (1.5 if self._shift.goal else 1.0)
+        sides = {
+            other.lane - self.lane
+            for other in scene.neighbours
+            if other.lane and other.clearance < reach and not other.doubted
+        }
+        return self._settings.side_shift * ((-1 in sides) - (1 in sides))
+
+    def _speed_for_bends(self, scene: Scene) -> float:
+        along, speed = scene.ego.along, scene.ego.speed
+        if abs(along - self._bends_at) >= _BEND_STEP / 2:
+            lead = round(speed * (self._context.reaction_time + 1.0))  # the cruise control needs a second
+            squared = math.inf
+            for distance in range(0, lead + round(speed**2 / (2 * _SLOWING)) + 1, _BEND_STEP + int(speed) // 2):
+                if curvature := abs(self._context.road.curvature(along + distance)):
+                    slowing = 2 * _SLOWING * max(distance - lead, 0)
+                    squared = min(squared, self._settings.lateral_acceleration / curvature + slowing)
+            self._bends_at, self._bend_speed = along, math.sqrt(squared)
+        return self._bend_speed
+
+    def _targets(self, scene: Scene) -> list[Target]:
+        """The nearest vehicle in our path from each lane, and whatever is doubted before it."""
+        targets = []
+        lanes_taken = set()
+        for other in reversed(scene.neighbours):
+            if other.offset <= 0 or other.lane in lanes_taken or not self._in_path(scene, other):
+                continue
+            if not other.doubted:
+                targets.append(Target(other))
+                lanes_taken.add(other.lane)
+            elif other.seen:
+                targets.append(Target(other, Role.DOUBTED))
+        # A moving car that the radar sees beyond a doubted object has driven through it.
+        passed = {t.vehicle.lane for t in targets if t.role is Role.AHEAD and t.vehicle.seen and t.vehicle.speed > _STANDING}
+        return [target for target in targets if target.role is Role.AHEAD or target.vehicle.lane not in passed]
+
+    def _in_path(self, scene: Scene, other: Neighbour) -> bool:
+        ego = scene.ego
+        reach = (other.width + self._context.geometry.width) / 2 + _SIDE_MARGIN
+        if other.speed < _ONCOMING:
+            return other.seen and other.clearance < _OVERLAP_REACH / 2 and abs(other.lateral - ego.lateral) < reach / 2
+        if abs(other.speed) < _STANDING and not self.settled(scene):
+            # What stands still in the lane that we are leaving matters only if the path runs into it.
+            then = self._path_at(ego.along + max(other.clearance, 0.0))
+            return other.lane == self.lane or abs(other.lateral - then.lateral) < reach
+        if other.lane in (self.lane, ego.lane) and not other.special:
+            return True
+        if not (other.seen and 0 < other.clearance < _OVERLAP_REACH):
+            return False
+        now = other.lateral - ego.lateral
+        soon = now + (other.lateral_speed * _CUT_IN_HORIZON if abs(other.lateral_speed) > _CUT_IN_SPEED else 0.0)
+        return min(abs(now), abs(soon)) < reach or now * soon < 0

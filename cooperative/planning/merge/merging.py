@@ -1,0 +1,221 @@
+"""A car of platoon A: the conditions and actions behind the table `MERGING_CAR`."""
+
+from cooperative.planning.context import Context
+from cooperative.planning.lane import LaneDriver
+from cooperative.planning.merge import gaps
+from cooperative.planning.merge.gaps import OPEN_LANE
+from cooperative.planning.merge.look import Look, sees_lane
+from cooperative.planning.merge.role import MergeRole
+from cooperative.planning.merge.rules import MERGING_CAR
+from cooperative.planning.merge.slot import Slot, find_slot, holds_back, is_to_merge, watches_ahead
+from cooperative.planning.plan import Plan
+from cooperative.planning.scene import Neighbour, Scene
+
+_HOLDING_HEAD = ("pairing", "opening", "measuring", "looking", "moving-up", "stopped", "returning")
+_MERGING = ("cleared", "changing-lane")
+_AFTER_LOOKING = ("looking", "moving-up", *_MERGING)
+_QUEUE_REACH = 150.0  # m; a car farther ahead is not waited for
+_STANDING = 0.3  # m/s
+_AT_THE_LINE = 6.0  # m
+_END_MARGIN = 4.0  # m before the roadworks at which a lane change must be over
+_SQUEEZE = 0.8  # a lane change may be shortened to this share of its usual length
+
+
+class MergingCar(MergeRole):
+    RULES = MERGING_CAR
+    RESTING = ("platooning", "merged")
+
+    def __init__(self, context: Context, driver: LaneDriver, scene: Scene) -> None:
+        super().__init__("platooning", context, driver, scene)
+        self._home_lane = driver.lane
+        self._sees_beside = sees_lane(context.radars, -context.road.layout.lane_width)
+        self._slot = Slot([], None, None)
+        self._passed_over: set[int] = set()
+        self._held_head: set[int] = set()  # cars that we have heard with the head flag
+        self._queue: list[Neighbour] = []  # ahead of us in our lane, from front to back
+        self._look: Look | None = None
+        self._stop_in: float | None = None
+        self._may_manoeuvre = True
+
+    def step(self, scene: Scene, plan: Plan, may_manoeuvre: bool) -> None:
+        self._scene, self._stop_in, self._may_manoeuvre = scene, plan.stop_in, may_manoeuvre
+        if self.state != "platooning":
+            self._observe(scene)
+        self.advance(scene.now)
+        if self.state not in _AFTER_LOOKING or not scene.sensors_sound:
+            self._look = None
+        intent, ahead = plan.intent, self._slot.ahead
+        intent.merging = self.state in _MERGING
+        intent.head = self.state in _HOLDING_HEAD
+        if self.state == "cleared":
+            plan.turn_signal = -1
+        if ahead is not None and (intent.head or intent.merging):
+            intent.forward_id = ahead.station_id
+            self._follow(plan, ahead)
+        if self.state == "looking":
+            plan.speed = min(plan.speed, max(self._lane_speed() - self._settings.look_speed, 0.0))
+        elif self.state == "moving-up":
+            plan.speed = self._lane_speed() + self._settings.look_speed
+
+    def _observe(self, scene: Scene) -> None:
+        self._slot = find_slot(scene, self._passed_over)
+        self._passed_over.intersection_update(other.key for other in self._slot.traffic)
+        queue = [
+            other
+            for other in scene.neighbours
+            if other.lane == self._home_lane
+            and 0 < other.offset < _QUEUE_REACH
+            and not other.doubted
+            and (other.station_id is not None or other.speed > _STANDING)
+        ]
+        heads = {other.key for other in queue if other.iclcm is not None and other.iclcm.head}
+        if self.state == "queued" and not heads <= self._held_head:
+            self.restart_timeout()
+        self._held_head |= heads
+        self._queue = queue
+        if self._look is not None:
+            self._look.step(scene.now, scene.ego.speed, self._lane_speed())
+
+    def _lane_speed(self) -> float:
+        ahead = self._slot.ahead
+        return self._settings.speed if ahead is None else min(ahead.speed, 1.5 * self._settings.speed)
+
+    def concerns(self) -> int | None:
+        if self.state == "opening":
+            other = self._slot.ahead
+        elif self.state == "pairing" and self._slot.behind is None and self._queue:
+            other = self._queue[-1]
+        else:
+            other = self._slot.behind
+        return other.station_id if other else None
+
+    # The head flag
+
+    def our_turn(self) -> bool:
+        if not self._queue:
+            return True
+        before = self._queue[-1]
+        if before.iclcm is None:
+            return False
+        return not is_to_merge(before) or (before.key in self._held_head and not before.iclcm.head)
+
+    def car_ahead_silent(self) -> bool:
+        return bool(self._queue) and self._queue[-1].iclcm is None
+
+    def last_to_merge(self) -> bool:
+        return not any(other.offset < 0 and is_to_merge(other) for other in self._scene.neighbours)
+
+    # Pairing
+
+    def accepted(self) -> bool:
+        ahead = self._slot.ahead
+        return ahead is None or (ahead.iclcm is not None and ahead.iclcm.backward_id == self._scene.station_id)
+
+    def unpaired(self) -> bool:
+        return self._slot.behind is not None and not holds_back(self._scene, self._slot.behind)
+
+    def blocked_from_behind(self) -> bool:
+        behind = self._slot.behind
+        return self.unpaired() and behind is not None and not self._leaves_room(behind)
+
+    def let_pass(self) -> None:
+        if self._slot.behind is not None:
+            self._passed_over.add(self._slot.behind.key)
+
+    # Who can see the gap
+
+    def witnessed(self) -> bool:
+        return self._slot.behind is not None and watches_ahead(self._slot.behind)
+
+    def _watched(self) -> bool:
+        return (
+            self.witnessed()
+            or (self._sees_beside and self._scene.all_radars_live)
+            or (self._look is not None and self._look.complete)
+        )
+
+    def blind_beside_silent_vehicle(self) -> bool:
+        behind = self._slot.behind
+        return behind is not None and behind.iclcm is None and not self._watched()
+
+    def unwatched_with_car_behind(self) -> bool:
+        return not self._watched() and not self.last_to_merge()
+
+    def unwatched_in_zone(self) -> bool:
+        return not self._watched() and self.in_zone()
+
+    def begin_look(self) -> None:
+        self._look = Look(self._context, self._scene.now)
+
+    def far_enough_back(self) -> bool:
+        """Whether there is room to move up by the whole distance, in both lanes."""
+        if self._look is None:
+            return False
+        usual = self._context.spacing.gap(self._lane_speed()) + self._settings.extra_gap
+        in_front = [other for other in (self._slot.ahead, *self._queue[-1:]) if other is not None]
+        room = min((other.gap_ahead - usual for other in in_front), default=self._look.distance)
+        return min(room, self._look.dropped_back) >= self._look.distance
+
+    # The gap
+
+    def _leaves_room(self, other: Neighbour) -> bool:
+        return gaps.leaves_room(self._context, self._scene.ego.speed, other)
+
+    def safe(self) -> bool:
+        ahead, behind = self._slot.ahead, self._slot.behind
+        return (
+            self._may_manoeuvre
+            and self._watched()
+            and (ahead is None or ahead.offset > 0)
+            and (behind is None or behind.offset < 0)
+            and all(self._leaves_room(other) for other in self._slot.traffic)
+        )
+
+    def agreed_and_safe(self) -> bool:
+        behind = self._slot.behind
+        if behind is not None:
+            message = behind.fresh
+            if message is None or not holds_back(self._scene, behind):
+                return False
+            # One that holds back for a car behind us leaves our gap free, and has no flag for us.
+            if message.forward_id == self._scene.station_id and not message.safe_to_merge:
+                return False
+        return self.safe()
+
+    def gap_collapsing(self) -> bool:
+        return gaps.collapsing(self._context, self._scene.ego.speed, self._slot.traffic)
+
+    # The lane change
+
+    def _room_to_steer(self) -> float:
+        if self._stop_in is None:
+            return float("inf")
+        return self._stop_in + self._context.settings.lane.roadworks_margin - _END_MARGIN
+
+    def may_steer(self) -> bool:
+        usual = self._driver.change_length(self._scene.ego.speed)
+        return self.in_zone() and self._room_to_steer() >= _SQUEEZE * usual and self.safe()
+
+    def steer_in(self) -> None:
+        length = min(self._driver.change_length(self._scene.ego.speed), self._room_to_steer())
+        self._driver.change_lane(self._scene, OPEN_LANE, length)
+
+    def past_the_line(self) -> bool:
+        return self._scene.ego.lane == OPEN_LANE
+
+    def merged_by_hand(self) -> bool:
+        return self._driver.lane == OPEN_LANE
+
+    def must_abort(self) -> bool:
+        """Past the line, following the car ahead is safer than crossing back."""
+        return not self.past_the_line() and self.gap_collapsing()
+
+    def steer_back(self) -> None:
+        length = self._driver.change_length(self._scene.ego.speed) * 0.6
+        self._driver.change_lane(self._scene, self._home_lane, length)
+
+    def settled(self) -> bool:
+        return self._driver.settled(self._scene)
+
+    def at_the_roadworks(self) -> bool:
+        return self._stop_in is not None and self._stop_in < _AT_THE_LINE and self._scene.ego.speed < _STANDING

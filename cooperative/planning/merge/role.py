@@ -1,0 +1,33 @@
+"""What the two roles of the merge share."""
+
+from cooperative.planning.context import Context
+from cooperative.planning.lane import LaneDriver
+from cooperative.planning.machine import TableMachine
+from cooperative.planning.plan import Plan, Role, Target
+from cooperative.planning.scene import Neighbour, Scene
+
+
+class MergeRole(TableMachine):
+    def __init__(self, initial: str, context: Context, driver: LaneDriver, scene: Scene) -> None:
+        self._settings = context.settings.merge
+        super().__init__(initial, scene.now, self._settings, context.events, context.settings.escapes)
+        self._context = context
+        self._driver = driver
+        self._scene = scene
+
+    def requested(self) -> bool:
+        return self._scene.signals.merge_request
+
+    def in_zone(self) -> bool:
+        """Without a roadworks warning the zone is unknown, and the request alone must do."""
+        works = self._driver.roadworks(self._scene)
+        if works is None or not works.hazard.closed_lanes:
+            return self.requested()
+        return works.offset <= self._settings.zone_length
+
+    def _follow(self, plan: Plan, partner: Neighbour) -> None:
+        """Adds the second of the two cars that we follow at once."""
+        if all(target.vehicle is not partner for target in plan.targets):
+            if plan.ahead is None and partner.offset > 0:
+                plan.speed += self._context.settings.lane.catch_up
+            plan.targets.append(Target(partner, Role.PARTNER, self._settings.extra_gap))

@@ -1,0 +1,95 @@
+"""The merge protocol: a table for each role. The docs' diagrams are drawn from these."""
+
+from cooperative.planning.machine import Rule
+
+# fmt: off
+_BEFORE_CLEARED = "queued pairing opening measuring standing-by looking moving-up"
+
+MERGING_CAR = (
+    Rule(f"{_BEFORE_CLEARED} stopped", "merged", "the driver changed lane", when="merged_by_hand"),
+    Rule("platooning", "queued", "the roadside unit asks for the merge", when="requested"),
+    Rule("platooning", "queued", "the merging zone has begun, but no request came",
+         when="in_zone", after="request_timeout", escape="merge unasked"),
+
+    Rule("queued", "pairing", "no car ahead holds the head flag any more", when="our_turn"),
+    Rule("queued", "pairing", "the car ahead is silent",
+         when="car_ahead_silent", after="silence_timeout", escape="take the head flag"),
+    Rule("queued", "pairing", "the cars ahead do not merge", after="queue_timeout", escape="take the head flag"),
+
+    Rule("pairing", "opening", "the car ahead in lane 1 accepted, or there is none", when="accepted"),
+    Rule("pairing", "opening", "the car ahead in lane 1 does not answer",
+         after="answer_timeout", escape="follow unanswered"),
+
+    Rule("opening", "cleared", "the partner agrees, and the gap is measured", when="agreed_and_safe"),
+    Rule("opening measuring", "pairing", "the vehicle behind is silent, and we cannot see beside us",
+         when="blind_beside_silent_vehicle", after="silence_timeout", escape="pair with another", then="let_pass"),
+    Rule("opening measuring", "standing-by", "nobody can see the gap, but a car behind us may get to",
+         when="unwatched_with_car_behind", after="answer_timeout", escape="pass the head flag"),
+    Rule("opening measuring", "looking", "nobody is behind to see the gap",
+         when="unwatched_in_zone", after="partner_timeout", then="begin_look"),
+    Rule("opening", "measuring", "the vehicle behind does not pair",
+         when="unpaired", after="partner_timeout", escape="merge on measured gaps"),
+    Rule("opening", "measuring", "the gap is there, but no safe-to-merge flag came",
+         when="safe", after="consent_timeout", escape="merge on measured gaps"),
+    Rule("opening", "measuring", "the gap did not open in time", after="gap_timeout", escape="merge on measured gaps"),
+
+    Rule("measuring moving-up stopped", "cleared", "the gap is measured", when="safe"),
+    Rule("measuring", "pairing", "the vehicle behind makes no room",
+         when="blocked_from_behind", after="answer_timeout", escape="pair with another", then="let_pass"),
+    Rule("measuring", "pairing", "no gap was found", after="gap_timeout", escape="ask again"),
+
+    Rule("standing-by looking moving-up", "pairing", "a station behind now sees the gap", when="witnessed"),
+    Rule("standing-by", "pairing", "no car is left behind us", when="last_to_merge", after="answer_timeout"),
+    Rule("standing-by", "looking", "no car behind us merged",
+         after="merge_timeout", escape="look for ourselves", then="begin_look"),
+
+    Rule("looking", "moving-up", "the place that we want is in the radar's beam", when="far_enough_back"),
+    Rule("looking moving-up", "pairing", "the lane could not be seen free", after="gap_timeout", escape="ask again"),
+
+    Rule("cleared", "pairing", "the gap closed again", when="gap_collapsing", escape="ask again", vital=True),
+    Rule("cleared", "changing-lane", "inside the merging zone",
+         when="may_steer", after="signal_time", then="steer_in"),
+    Rule("cleared", "pairing", "the lane change could not begin", after="gap_timeout", escape="ask again"),
+
+    Rule("changing-lane", "merged", "in lane 1", when="settled"),
+    Rule("changing-lane", "returning", "the gap is collapsing",
+         when="must_abort", escape="abort the lane change", then="steer_back", vital=True),
+    Rule("changing-lane", "merged", "held up, but past the line", when="past_the_line", after="consent_timeout"),
+    Rule("changing-lane", "returning", "held up before the line",
+         after="gap_timeout", escape="abort the lane change", then="steer_back"),
+
+    Rule("returning", "pairing", "back in our lane", when="settled"),
+    Rule("returning", "pairing", "held up on the way back", after="consent_timeout", escape="ask again"),
+
+    Rule(_BEFORE_CLEARED, "stopped", "the roadworks came before a gap did",
+         when="at_the_roadworks", escape="merge from standstill"),
+    Rule("stopped", "stopped", "no gap can be seen from here", after="merge_timeout", escape="ask the driver"),
+)
+
+YIELDING_CAR = (
+    Rule("platooning", "ready", "the roadside unit asks for the merge", when="requested"),
+    Rule("platooning", "ready", "the merging zone has begun, but no request came",
+         when="in_zone", after="request_timeout", escape="yield unasked"),
+
+    Rule("ready", "asking", "a car of platoon A is ahead", when="has_candidate", then="choose"),
+
+    Rule("asking paired opening safe-to-merge", "ready", "the partner is in lane 1",
+         when="partner_merged", then="release"),
+    Rule("asking", "paired", "it accepted", when="accepted"),
+    Rule("asking", "ready", "another car is nearer now", when="candidate_changed", then="release"),
+    Rule("asking", "ready", "it does not answer", after="answer_timeout", escape="ask again", then="release"),
+
+    Rule("paired opening safe-to-merge", "ready", "the partner is silent",
+         when="partner_silent", after="silence_timeout", escape="pair with another", then="release"),
+    Rule("paired opening", "ready", "the partner took another, or fell behind us",
+         when="partner_left", after="silence_timeout", then="release"),
+    Rule("paired", "opening", "the partner holds the head flag", when="partners_turn"),
+    Rule("paired", "ready", "the partner's turn does not come",
+         after="turn_timeout", escape="pair with another", then="give_up"),
+
+    Rule("opening", "safe-to-merge", "the gap is open", when="gap_open"),
+    Rule("safe-to-merge", "opening", "the gap closed again", when="gap_closed"),
+    Rule("opening safe-to-merge", "ready", "the partner does not merge",
+         after="merge_timeout", escape="pair with another", then="give_up"),
+)
+# fmt: on

@@ -1,0 +1,78 @@
+"""Between which two vehicles of the open lane a merging car belongs.
+
+The choice is made afresh each step. One rule keeps it free of deadlock: we never line up behind a vehicle that
+is holding back for us, or for a car behind us.
+"""
+
+from collections.abc import Container
+
+import msgspec
+
+from cooperative.its import ControllerType, Platoon
+from cooperative.planning.merge.gaps import OPEN_LANE
+from cooperative.planning.scene import Neighbour, Scene
+
+_CLEARLY_BEHIND = 6.0  # m between centres: more than two cars' GNSS can disagree
+_REACH = 200.0  # m ahead and behind
+_WITNESS_REACH = 120.0  # m; in a bend, a radar's narrow beam leaves the lane soon after
+
+
+class Slot(msgspec.Struct, frozen=True):
+    traffic: list[Neighbour]  # in the open lane or entering it, from front to back
+    ahead: Neighbour | None
+    behind: Neighbour | None
+
+
+def is_to_merge(other: Neighbour) -> bool:
+    """Whether it says that it is a car of platoon A that has not begun to merge."""
+    message = other.iclcm
+    return message is not None and message.platoon == Platoon.A and not message.merging and other.lane != OPEN_LANE
+
+
+def holds_back(scene: Scene, other: Neighbour) -> bool:
+    """Whether a car of platoon B is making a gap for us, or for a car behind us."""
+    message = other.iclcm
+    if message is None or message.platoon == Platoon.A:
+        return False
+    if message.forward_id == scene.station_id:
+        return True
+    partner = scene.station(message.forward_id)
+    return partner is not None and partner.offset < 0 and partner.lane != OPEN_LANE
+
+
+def watches_ahead(other: Neighbour) -> bool:
+    """Whether a station behind us is telling us, right now, what its radar sees in front of it."""
+    message = other.fresh
+    return (
+        message is not None
+        and other.lane == OPEN_LANE
+        and other.clearance < _WITNESS_REACH
+        and message.controller in (ControllerType.ACC, ControllerType.CACC)
+        and (message.mio_range is not None or message.mio_id is None)
+    )
+
+
+def find_slot(scene: Scene, passed_over: Container[int]) -> Slot:
+    """`passed_over` holds the keys of vehicles that will not make room, and that we let go by."""
+    traffic = [
+        other
+        for other in scene.neighbours
+        if abs(other.offset) < _REACH
+        and not other.doubted
+        and (other.lane == OPEN_LANE or (other.iclcm is not None and other.iclcm.merging))
+    ]
+    split = 0
+    for index, other in enumerate(traffic):
+        if holds_back(scene, other):
+            break
+        if other.offset > -_CLEARLY_BEHIND or other.key in passed_over:
+            split = index + 1
+    return Slot(traffic, traffic[split - 1] if split else None, traffic[split] if split < len(traffic) else None)
+
+
+def follower_id(scene: Scene) -> int | None:
+    """The nearest station that names us as its forward partner. To name it back is the acceptance."""
+    for other in scene.neighbours:
+        if other.iclcm is not None and other.iclcm.forward_id == scene.station_id:
+            return other.station_id
+    return None

@@ -1,0 +1,80 @@
+"""The planners' thresholds."""
+
+from typing import Annotated
+
+import msgspec
+
+from cooperative.settings import NonNegative, Positive, Settings
+
+
+class Spacing(Settings, frozen=True):
+    """The challenge's following distance: standstill + headway x speed."""
+
+    standstill: Annotated[float, msgspec.Meta(ge=1, le=100)] = 10.0  # m
+    headway: Annotated[float, msgspec.Meta(ge=0.2, le=10)] = 1.0  # s
+
+    def gap(self, speed: float) -> float:
+        return self.standstill + self.headway * speed
+
+
+class LaneSettings(Settings, frozen=True):
+    catch_up: NonNegative = 3.0  # m/s over the set speed that a follower may drive to close a gap
+    platoon_reach: Positive = 150.0  # m; a car farther ahead is not caught up with
+    change_time: Positive = 5.0  # s for a lane change, which peaks at 0.8 m/s² sideways
+    shortest_change: Positive = 25.0  # m, from standstill
+    side_shift: NonNegative = 0.45  # m away from traffic in the next lane, so that GNSS drift cannot touch
+    side_reach: Positive = 45.0  # m ahead and behind within which that traffic counts
+    lateral_acceleration: Positive = 2.0  # m/s² in bends
+    roadworks_margin: Positive = 35.0  # m short of roadworks to stop, which leaves room to pull out
+    start_timeout: Positive = 2.0  # s that the platoon may move before we follow without the start signal
+
+
+class MergeSettings(Settings, frozen=True):
+    speed: Positive = 40 / 3.6  # m/s
+    zone_length: Positive = 900.0  # m before the roadworks in which lanes may be changed
+    extra_gap: NonNegative = 3.0  # m added while a gap is made, so that the check does not wait on a slow tail
+    standstill_share: Positive = 0.7  # of the standstill distance, and...
+    headway_share: Positive = 0.6  # ...of the headway, that a gap needs before a car enters it
+    abort_share: Positive = 0.45  # of the standstill distance, under which a lane change is given up
+    look_speed: Positive = 3.5  # m/s under the lane's speed while dropping back to look
+    signal_time: NonNegative = 0.4  # s of blinker and merge flag before the wheel moves
+    # How long each wait may last, in seconds. The tables say what follows.
+    request_timeout: Positive = 5.0
+    answer_timeout: Positive = 3.0
+    silence_timeout: Positive = 1.0  # on top of the 3 s after which a station counts as silent
+    partner_timeout: Positive = 4.0
+    consent_timeout: Positive = 6.0
+    gap_timeout: Positive = 25.0
+    queue_timeout: Positive = 40.0  # without any car ahead merging
+    turn_timeout: Positive = 180.0  # for a partner's turn to come: nine cars ahead of it at 20 s each
+    merge_timeout: Positive = 45.0
+    rest_time: Positive = 15.0  # for which a partner that was given up on is not asked again
+
+
+class IntersectionSettings(Settings, frozen=True):
+    speed_limit: Positive = 30 / 3.6  # m/s in the zone
+    speed_margin: NonNegative = 0.08  # m/s under the limit at the entry, to be within 0.5 km/h and never over
+    cruise_margin: NonNegative = 0.25  # m/s under the limit inside the zone
+    safety_distance: Positive = 7.5  # m
+    position_margin: NonNegative = 3.5  # m on top, for our GNSS drift and the priority car's
+    approach_acceleration: Positive = 1.6  # m/s², the most that an arrival may ask for
+    stop_deceleration: Positive = 1.7  # m/s²
+    late_margin: Positive = 4.0  # s between our leaving the conflict and a late priority car's reaching it
+    wait_timeout: Positive = 30.0  # s
+    phase_timeout: Positive = 120.0  # s for any other state
+
+
+class CorridorSettings(Settings, frozen=True):
+    reach: Positive = 400.0  # m behind us at which an emergency vehicle is made room for
+    shift: Positive = 1.5  # m from the lane's centre, which leaves 4.7 m between two cars
+    speed: Positive = 50 / 3.6  # m/s
+    passed: Positive = 15.0  # m of gap, once it is ahead, before we re-form
+    timeout: Positive = 120.0  # s
+
+
+class PlanningSettings(Settings, frozen=True):
+    escapes: bool = True  # False follows the protocols to the letter, for comparison
+    lane: LaneSettings = LaneSettings()
+    merge: MergeSettings = MergeSettings()
+    intersection: IntersectionSettings = IntersectionSettings()
+    corridor: CorridorSettings = CorridorSettings()

@@ -1,0 +1,219 @@
+"""One cooperative car. `Stack.step` reads no clock, socket, file or random source, and starts no thread."""
+
+import math
+from collections.abc import Callable
+
+from cooperative.actuation import Blinker, ControlCommand, Mode, SpeedReference, StateCommand
+from cooperative.control import ControlContext, Controller, Demand
+from cooperative.events import Event
+from cooperative.its import Iclcm, OwnState, Received, Station, StationType
+from cooperative.perception import Ego, EgoFilter, Tracker
+from cooperative.planning import (
+    Context,
+    IntersectionPlanner,
+    MergePlanner,
+    Plan,
+    Planner,
+    PlatoonPlanner,
+    Scene,
+)
+from cooperative.planning.placing import Placer, updated_signals
+from cooperative.planning.scene import Signals
+from cooperative.stack.announcing import BreakdownWarning, compose_iclcm, handshake_events
+from cooperative.stack.health import Level, Supervisor
+from cooperative.stack.messages import DriverRequest, Inputs, Outputs
+from cooperative.stack.profile import Setup
+
+PERIOD = 0.04  # s between steps
+PlannerFactory = Callable[[Context, Scene], Planner]
+ControllerFactory = Callable[[ControlContext], Controller]
+
+_PLANNERS: dict[str, PlannerFactory] = {
+    "platoon": PlatoonPlanner,
+    "merge": MergePlanner,
+    "intersection": IntersectionPlanner,
+}
+_BLINKERS = {0: Blinker.OFF, 1: Blinker.LEFT, -1: Blinker.RIGHT}
+_LONGEST_STEP = 0.2  # s; after a longer pause the controllers do not try to make it all up
+_TRUCK_LENGTH = 8.0  # m
+_NO_REQUEST = DriverRequest()
+
+
+class Stack:
+    def __init__(
+        self, setup: Setup, planner: PlannerFactory | None = None, controller: ControllerFactory | None = None
+    ) -> None:
+        profile, settings = setup.profile, setup.settings
+        self.setup = setup
+        self.station = self._station(setup.station_id)
+        self._events: list[Event] = []
+        self._ego_filter = EgoFilter(setup.road, profile.geometry, profile.sensors)
+        self._tracker = Tracker(profile.sensors.radars, settings.tracking, self._events)
+        self._placer = Placer(setup.road, profile.geometry)
+        self._make_planner = planner or _PLANNERS[setup.mission.kind]
+        self._make_controller = controller or Controller
+        self._planner: Planner | None = None
+        self._controller = self._new_controller()
+        self._supervisor: Supervisor | None = None
+        self._reference = SpeedReference(profile.actuation)
+        self._warning = BreakdownWarning(self._events)
+        self._signals = Signals()
+        self._focus: set[int] = set()
+        self._iclcm: Iclcm | None = None
+        self._set_speed: float | None = None
+        self._engaged = False
+        self._time: float | None = None
+
+    def step(self, now: float, inputs: Inputs) -> Outputs:
+        """`now` is Unix time. Call it every `PERIOD`."""
+        dt = PERIOD if self._time is None else min(max(now - self._time, 0.0), _LONGEST_STEP)
+        self._time = now
+        request = inputs.request or _NO_REQUEST
+        self._take(request, inputs)
+        ego = self._ego_filter.step(now, inputs.fix, inputs.wheels)
+        received = self.station.receive(now, inputs.frames, ego and OwnState(ego.x, ego.y, ego.heading, ego.speed))
+        if ego is None:
+            return Outputs(events=self._drain_events())
+
+        scene, level = self._perceive(now, ego, received, inputs, request)
+        plan = self._plan(scene, level, request)
+        demand = self._controller.control(dt, ego, plan)
+        blinker = Blinker.HAZARD if level is Level.STOPPING else _BLINKERS[plan.turn_signal]
+        frames = self._announce(scene, plan, demand, level, blinker)
+        if not self._engaged:
+            self._reference.reset()
+        speed = self._reference.step(dt, demand.acceleration, ego.speed)
+        mode = {None: Mode.NO_COMMAND, True: Mode.AUTONOMOUS, False: Mode.MANUAL}[request.engage]
+        return Outputs(
+            frames=tuple(frames),
+            control=ControlCommand(now, demand.acceleration, demand.front_wheel_angle, speed=speed),
+            state=StateCommand(now, blinker=blinker, mode=mode),
+            events=self._drain_events(),
+            level=level,
+            scene=scene,
+            plan=plan,
+            demand=demand,
+        )
+
+    def _station(self, station_id: int) -> Station:
+        setup = self.setup
+        truck = setup.profile.geometry.length > _TRUCK_LENGTH
+        station_type = StationType.HEAVY_TRUCK if truck else StationType.PASSENGER_CAR
+        return Station(station_id, station_type, setup.road.frame, setup.settings.radio)
+
+    def _new_controller(self) -> Controller:
+        setup, actuation = self.setup, self.setup.profile.actuation
+        return self._make_controller(
+            ControlContext(
+                road=setup.road,
+                geometry=setup.profile.geometry,
+                lag=actuation.lag,
+                delay=actuation.delay,
+                brakes=actuation.brake.deceleration,
+                spacing=setup.settings.spacing,
+                settings=setup.settings.control,
+            )
+        )
+
+    def _take(self, request: DriverRequest, inputs: Inputs) -> None:
+        if inputs.report is not None:
+            self._engaged = inputs.report.mode == Mode.AUTONOMOUS
+        if request.engage and not self._engaged:
+            # What the controller wanted while a human drove is no place to start from.
+            self._controller, self._engaged = self._new_controller(), True
+            self._reference.reset()
+        if request.set_speed is not None:
+            if math.isfinite(request.set_speed) and request.set_speed >= 0:
+                self._set_speed = request.set_speed
+            else:
+                self._events.append(Event("health", "set speed refused", f"{request.set_speed} is no speed"))
+        if request.station_id not in (None, self.station.station_id):
+            known_events = self.station.den.table
+            self.station = self._station(request.station_id or 0)
+            self.station.den.table = known_events
+
+    def _perceive(
+        self, now: float, ego: Ego, received: Received, inputs: Inputs, request: DriverRequest
+    ) -> tuple[Scene, Level]:
+        radars = len(self.setup.profile.sensors.radars)
+        scans = [scan for scan in inputs.scans if 0 <= scan.radar < radars]
+        if self._supervisor is None:
+            self._supervisor = Supervisor(self.setup.settings.health, radars, now, self._events)
+        supervisor = self._supervisor
+        supervisor.note(
+            now,
+            radio=bool(received.awareness or received.iclcms),
+            fixed_at=self._ego_filter.fixed_at,
+            odometry=inputs.wheels is not None,
+            interface=inputs.report is not None,
+            radars=(scan.radar for scan in scans),
+        )
+        level = supervisor.step(now, self._engaged, bool(request.engage))
+        tracks = self._tracker.step(ego, received, scans, self._focus)
+        senders = self._tracker.senders.by_id
+        self._signals = updated_signals(self._signals, received.iclcms, senders)
+        scene = Scene(
+            now=now,
+            station_id=self.station.station_id,
+            ego=ego,
+            neighbours=self._placer.neighbours(ego, self.station.station_id, tracks, senders),
+            hazards=self._placer.hazards(ego, self.station.den.active.values()),
+            signals=self._signals,
+            set_speed=self._set_speed,
+            engaged=self._engaged,
+            sensors_sound=level in (Level.FULL, Level.NO_RADIO),
+            all_radars_live=supervisor.all_radars_live,
+        )
+        return scene, level
+
+    def _plan(self, scene: Scene, level: Level, request: DriverRequest) -> Plan:
+        if self._planner is None:
+            setup, profile = self.setup, self.setup.profile
+            context = Context(
+                road=setup.road,
+                mission=setup.mission,
+                geometry=profile.geometry,
+                radars=profile.sensors.radars,
+                reaction_time=profile.actuation.lag + profile.actuation.delay,
+                spacing=setup.settings.spacing,
+                settings=setup.settings.planning,
+                events=self._events,
+            )
+            self._planner = self._make_planner(context, scene)
+        plan = self._planner.plan(scene)
+        if plan.speed == self._set_speed and math.isfinite(request.set_speed_rate):
+            plan.speed_rate = request.set_speed_rate
+        if level is Level.STOPPING:
+            plan.speed, plan.acceleration = 0.0, -self.setup.settings.health.stop_deceleration
+            plan.state = level.value
+        if request.brake is not None and request.brake > 0:
+            plan.acceleration = min(-request.brake, plan.acceleration or 0.0)
+        self._focus = {target.vehicle.key for target in plan.targets}
+        return plan
+
+    def _announce(self, scene: Scene, plan: Plan, demand: Demand, level: Level, blinker: Blinker) -> list[bytes]:
+        ego, geometry = scene.ego, self.setup.profile.geometry
+        radar_live = level is not Level.NO_RADAR and (level is not Level.STOPPING or scene.all_radars_live)
+        iclcm = compose_iclcm(self.setup.profile, scene, plan, demand, radar_live)
+        self._events += handshake_events(self._iclcm, iclcm)
+        self._iclcm = iclcm
+        self._warning.step(self.station, scene, level is Level.STOPPING and self._engaged)
+        own = OwnState(
+            ego.x,
+            ego.y,
+            ego.heading,
+            ego.speed,
+            ego.acceleration,
+            ego.yaw_rate,
+            geometry.length,
+            geometry.width,
+            ego.position_std,
+            left_blinker=blinker in (Blinker.LEFT, Blinker.HAZARD),
+            right_blinker=blinker in (Blinker.RIGHT, Blinker.HAZARD),
+        )
+        return self.station.transmit(scene.now, own, iclcm)
+
+    def _drain_events(self) -> tuple[Event, ...]:
+        events = tuple(self._events)
+        self._events.clear()
+        return events

@@ -1,0 +1,77 @@
+"""System management: watches the age of every input, and steps the service down."""
+
+import enum
+from collections.abc import Iterable
+
+from cooperative.events import Event
+from cooperative.settings import Positive, Settings
+
+
+class Level(enum.StrEnum):
+    FULL = "full"
+    NO_RADIO = "radar only"
+    NO_GNSS = "dead reckoning"
+    NO_RADAR = "radio only"
+    STOPPING = "minimum-risk stop"
+
+
+class HealthSettings(Settings, frozen=True):
+    """Ages in seconds."""
+
+    radio_age: Positive = 2.5  # longer than any one link's outage
+    gnss_age: Positive = 1.2  # a receiver may run at only 1 Hz
+    radar_age: Positive = 0.4
+    odometry_age: Positive = 0.5  # no speed, no control: this one stops the car at once
+    interface_age: Positive = 1.0
+    longest_without_gnss: Positive = 12.0  # dead reckoning holds a lane for about this long
+    longest_without_radar: Positive = 5.0  # meanwhile a vehicle without a radio would go unnoticed
+    stop_deceleration: Positive = 1.5  # m/s²
+
+
+class Supervisor:
+    """A stop, once begun, lasts until the driver engages again."""
+
+    def __init__(self, settings: HealthSettings, radars: int, now: float, events: list[Event]) -> None:
+        self.level = Level.FULL
+        self.all_radars_live = True
+        self._settings = settings
+        self._events = events
+        self._radio: float | None = None  # an empty road is no fault, so this counts from the first frame
+        self._gnss = self._odometry = self._interface = now
+        self._radars = [now] * radars
+
+    def note(self, now: float, radio: bool, fixed_at: float | None, odometry: bool, interface: bool, radars: Iterable[int]) -> None:
+        self._radio = now if radio else self._radio
+        self._gnss = fixed_at or self._gnss
+        self._odometry = now if odometry else self._odometry
+        self._interface = now if interface else self._interface
+        for radar in radars:
+            self._radars[radar] = now
+
+    def step(self, now: float, engaged: bool, engaging: bool) -> Level:
+        self.all_radars_live = all(now - time <= self._settings.radar_age for time in self._radars)
+        if self.level is not Level.STOPPING or engaging or not engaged:
+            level, reason = self._judge(now)
+            if level is not self.level:
+                self.level = level
+                self._events.append(Event("health", level.value, reason))
+        return self.level
+
+    def _judge(self, now: float) -> tuple[Level, str]:
+        settings = self._settings
+        radar_age = now - self._radars[0] if self._radars else float("inf")
+        no_radio = self._radio is not None and now - self._radio > settings.radio_age
+        no_radar = radar_age > settings.radar_age
+        for failed, level, reason in (
+            (now - self._odometry > settings.odometry_age, Level.STOPPING, "no wheel speeds"),
+            (now - self._interface > settings.interface_age, Level.STOPPING, "no report from the vehicle interface"),
+            (no_radar and no_radio, Level.STOPPING, "neither radar nor radio"),
+            (radar_age > settings.longest_without_radar, Level.STOPPING, "no radar for too long"),
+            (now - self._gnss > settings.longest_without_gnss, Level.STOPPING, "no GNSS for too long"),
+            (no_radar, Level.NO_RADAR, "no radar"),
+            (now - self._gnss > settings.gnss_age, Level.NO_GNSS, "no GNSS"),
+            (no_radio, Level.NO_RADIO, "nobody is heard"),
+        ):
+            if failed:
+                return level, reason
+        return Level.FULL, "all inputs are back"

@@ -1,0 +1,42 @@
+"""Everything that a stack is built from."""
+
+from typing import Literal
+
+import msgspec
+
+from cooperative.actuation import Calibration
+from cooperative.control import ControlSettings
+from cooperative.geo.geometry import Geometry
+from cooperative.geo.road import Road
+from cooperative.its import RadioSettings
+from cooperative.perception import Sensors, TrackingSettings
+from cooperative.planning import Mission, PlanningSettings, Spacing
+from cooperative.settings import Settings
+from cooperative.stack.health import HealthSettings
+
+
+class VehicleProfile(Settings, frozen=True, kw_only=True):
+    """The car itself, as a file in `vehicle/` describes it."""
+
+    format: Literal[1]
+    name: str
+    geometry: Geometry
+    actuation: Calibration
+    sensors: Sensors = Sensors()
+
+
+class StackSettings(Settings, frozen=True):
+    spacing: Spacing = Spacing()
+    radio: RadioSettings = RadioSettings()
+    tracking: TrackingSettings = TrackingSettings()
+    planning: PlanningSettings = PlanningSettings()
+    control: ControlSettings = ControlSettings()
+    health: HealthSettings = HealthSettings()
+
+
+class Setup(msgspec.Struct, frozen=True, kw_only=True):
+    station_id: int
+    profile: VehicleProfile
+    road: Road
+    mission: Mission
+    settings: StackSettings = StackSettings()
