@@ -20,6 +20,8 @@ def _parsed(file_name: str) -> dict[str, Any]:
 @cache
 def schema(name: str, version: int) -> Any:
     """The asn1tools UPER type of a message in `VERSIONS`. Its enumerations are numbers."""
+    if version not in VERSIONS[name]:
+        raise KeyError(f"{name} version {version}")
     import asn1tools
 
     shared = () if name == "ICLCM" else ("common.asn", f"version{version}.asn")
@@ -27,10 +29,3 @@ def schema(name: str, version: int) -> Any:
     for file_name in (*shared, f"{name.lower()}.asn"):
         modules |= deepcopy(_parsed(file_name))  # compiling rewrites its input
     return asn1tools.compile_dict(modules, "uper", numeric_enums=True).types[name]
-
-
-def load_all() -> None:
-    """A station may hear any version of any message, and must not read a file when it does."""
-    for name, versions in VERSIONS.items():
-        for version in versions:
-            schema(name, version)

@@ -11,10 +11,9 @@ from msgspec.structs import replace
 from cooperative.errors import InputError
 from cooperative.geo.its_time import NETWORK_WRAP_MS, generation_delta_time, to_its, unwrap_generation_time
 from cooperative.geo.utm import UtmFrame
-from cooperative.its import schemas
 from cooperative.its.failures import Reason
 from cooperative.its.messages.cam import Cam
-from cooperative.its.messages.codec import Port, encode_message
+from cooperative.its.messages.codec import Port, encode_message, prepare
 from cooperative.its.messages.codes import StationType
 from cooperative.its.messages.denm import Denm
 from cooperative.its.messages.iclcm import Iclcm
@@ -54,7 +53,7 @@ class Station:
             raise InputError(
                 f"station id {station_id} does not fit a message: choose one from 0 to 4294967295"
             )
-        schemas.load_all()
+        prepare(settings.profile.message_version)
         self.station_id, self.station_type = station_id, StationType(station_type)
         self.skipped: Counter[Reason] = Counter()
         self.ignored: Counter[Ignored] = Counter()

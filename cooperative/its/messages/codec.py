@@ -3,14 +3,16 @@
 The BTP port says what a payload is. Its `messageID` does not: valid DENMs with a CAM's occur in the field.
 """
 
+from collections.abc import Callable
 from enum import IntEnum
+from functools import cache
 from typing import Any, NamedTuple
-
-from msgspec.structs import replace
 
 from cooperative.its.failures import FrameError, Reason
 from cooperative.its.messages.cam import Cam
 from cooperative.its.messages.denm import Denm
+from cooperative.its.messages.generated.decoder import generate_decoder
+from cooperative.its.messages.generated.encoder import generate_encoder
 from cooperative.its.messages.iclcm import Iclcm
 from cooperative.its.messages.records import Record
 from cooperative.its.schemas import VERSIONS, schema
@@ -38,6 +40,9 @@ class _Kind(NamedTuple):
     message_id: int
     record: Record
 
+    def header(self, version: int) -> dict[str, int]:
+        return {"protocolVersion": int(version), "messageID": self.message_id}
+
 
 _BY_PORT: dict[int, _Kind] = {
     Port.CAM: _Kind("CAM", 2, Record(Cam)),
@@ -49,14 +54,54 @@ _PORTS = {Cam: Port.CAM, Denm: Port.DENM, Iclcm: Port.ICLCM}
 
 def encode_message(message: Message) -> bytes:
     """Numbers are clamped to the wire's range. A list or a text that does not fit raises ValueError."""
+    try:
+        return _encoder(type(message), 1 if isinstance(message, Iclcm) else message.version)(message)
+    except Exception:  # unusual or wrong, and the plain way knows which
+        pass
+    return encode_plainly(message)
+
+
+def decode_message(port: int, payload: bytes) -> Message:
+    """The message in a BTP payload. Raises FrameError."""
+    try:
+        return _decoder(port, payload[0])(payload)
+    except Exception:  # unusual or wrong, and the plain way knows which
+        pass
+    return decode_plainly(port, payload)
+
+
+def prepare(sent_version: int) -> None:
+    """A station may hear any version of any message, and must not stop to read a file or compile."""
+    for port, kind in _BY_PORT.items():
+        for version in VERSIONS[kind.name]:
+            schema(kind.name, version)
+            _decoder(port, version)
+    _encoder(Cam, sent_version)
+    _encoder(Iclcm, 1)
+
+
+@cache
+def _decoder(port: int, version: int) -> Callable[[bytes], Message]:
+    kind = _BY_PORT[port]
+    return generate_decoder(schema(kind.name, version).type, kind.record, version)
+
+
+@cache
+def _encoder(message_type: type[Message], version: int) -> Callable[[Message], bytes]:
+    if message_type is Denm:  # encoded once, however often it is repeated
+        return encode_plainly
+    kind = _BY_PORT[_PORTS[message_type]]
+    return generate_encoder(schema(kind.name, version).type, kind.record, version, kind.header(version))
+
+
+def encode_plainly(message: Message) -> bytes:
+    """`encode_message` by way of asn1tools."""
     kind = _BY_PORT[_PORTS[type(message)]]
     version = 1 if isinstance(message, Iclcm) else message.version
     if version not in VERSIONS[kind.name]:
         raise ValueError(f"version: a {kind.name} has no version {version}")
     wire = kind.record.write(message, version)
-    wire["header"].update(protocolVersion=version, messageID=kind.message_id)
-    if isinstance(message, Iclcm) and message.empty_low_frequency:
-        wire["parameters"].setdefault("lowFrequency", {})
+    wire["header"].update(kind.header(version))
     return bytes(schema(kind.name, version).encode(wire))
 
 
@@ -77,14 +122,12 @@ def decode_wire(port: int, payload: bytes) -> dict[str, Any]:
     return wire
 
 
-def decode_message(port: int, payload: bytes) -> Message:
-    """The message in a BTP payload. Raises FrameError."""
+def decode_plainly(port: int, payload: bytes) -> Message:
+    """`decode_message` by way of asn1tools."""
     wire = decode_wire(port, payload)
     kind = _BY_PORT[port]
     try:
         message: Message = kind.record.read(wire, payload[0])
     except (ValueError, OverflowError) as error:  # an extensible integer can be too large for a float
         raise FrameError(Reason.BAD_MESSAGE, f"{kind.name}: {error}") from error
-    if isinstance(message, Iclcm) and wire["parameters"].get("lowFrequency") == {}:
-        return replace(message, empty_low_frequency=True)
     return message

@@ -59,9 +59,9 @@ class Iclcm(Part, frozen=True, kw_only=True):
 
     participants_ready: Annotated[bool | None, At(f"{_LOW}.participantsReady?", SWITCH)] = None
     start_platoon: Annotated[Platoon | None, At(f"{_LOW}.startPlatoon?", Listed(Platoon.A, Platoon.B))] = None
-    end_of_scenario: Annotated[bool, At(f"{_LOW}.endOfScenario?", SWITCH)] = False
+    end_of_scenario: Annotated[bool, At(f"{_LOW}.endOfScenario?", Listed(True, first=1))] = False
     # Some senders include the container with nothing in it. This lets their bytes be reproduced.
-    empty_low_frequency: bool = False
+    empty_low_frequency: Annotated[bool, At(_LOW, None)] = False
 
     mio_id: Annotated[int | None, At(f"{_MIO}.mioID", _SOMEBODY)] = None
     mio_range: Annotated[float | None, At(f"{_MIO}.mioRange", measure(0, 65535, 100))] = None

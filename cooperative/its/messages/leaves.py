@@ -29,28 +29,28 @@ class Number:
         high_is_infinite: bool = False,
         extensible: bool = False,
     ) -> None:
-        self._low, self._high, self._steps = low, high, steps
-        self._unavailable = unavailable
-        self._infinite = high if high_is_infinite else None
+        self.low, self.high, self.steps = low, high, steps
+        self.unavailable = unavailable
+        self.infinite = high if high_is_infinite else None
         self._extensible = extensible
 
     def read(self, wire: int, version: int) -> float | None:
-        if wire == self._unavailable:
+        if wire == self.unavailable:
             return None
-        if wire == self._infinite:
+        if wire == self.infinite:
             return math.inf
-        if not self._low <= wire <= self._high and not self._extensible:
-            raise ValueError(f"{wire} is outside {self._low}..{self._high}")
-        return wire if self._steps is None else wire / self._steps
+        if not self.low <= wire <= self.high and not self._extensible:
+            raise ValueError(f"{wire} is outside {self.low}..{self.high}")
+        return wire if self.steps is None else wire / self.steps
 
     def write(self, value: float | None, version: int) -> int:
         if value is None or value != value:
-            if self._unavailable is not None:
-                return self._unavailable
+            if self.unavailable is not None:
+                return self.unavailable
             value = 0
-        if self._steps is not None:
-            value *= self._steps
-        return self._low if value < self._low else self._high if value > self._high else round(value)
+        if self.steps is not None:
+            value *= self.steps
+        return self.low if value < self.low else self.high if value > self.high else round(value)
 
 
 class Bearing(Number):
@@ -69,9 +69,7 @@ class Name(Number):
     """The number of a station or a lane. Out of range it is unavailable: the nearest would name another."""
 
     def write(self, value: float | None, version: int) -> int:
-        return super().write(
-            value if value is not None and self._low <= value <= self._high else None, version
-        )
+        return super().write(value if value is not None and self.low <= value <= self.high else None, version)
 
 
 class Listed:
@@ -79,7 +77,7 @@ class Listed:
 
     def __init__(self, *values: Any, first: int = 0) -> None:
         self._values = dict(enumerate(values, start=first))
-        self._codes = {value: code for code, value in self._values.items()}
+        self.codes = {value: code for code, value in self._values.items()}
 
     def read(self, wire: int | None, version: int) -> Any:
         if wire is not None and wire not in self._values:
@@ -87,9 +85,9 @@ class Listed:
         return None if wire is None else self._values[wire]
 
     def write(self, value: Any, version: int) -> int:
-        if value not in self._codes:
-            raise ValueError(f"{value!r} is not one of {list(self._codes)}")
-        return self._codes[value]
+        if value not in self.codes:
+            raise ValueError(f"{value!r} is not one of {list(self.codes)}")
+        return self.codes[value]
 
 
 class Bound(Listed):
@@ -100,7 +98,7 @@ class Bound(Listed):
 
     def write(self, value: float | None, version: int) -> int:
         if value is None or value != value:
-            return self._codes[None]
+            return self.codes[None]
         return next(code for code, bound in self._values.items() if value <= bound)
 
 
@@ -168,26 +166,26 @@ class Many:
     """A SEQUENCE OF as a tuple."""
 
     def __init__(self, item: Converter, fewest: int, most: float = math.inf) -> None:
-        self._item, self._fewest, self._most = item, fewest, most
+        self.item, self.fewest, self.most = item, fewest, most
 
     def read(self, wire: list[Any], version: int) -> tuple[Any, ...]:
-        _check_size(len(wire), 0, self._most)
-        return tuple([self._item.read(item, version) for item in wire])
+        _check_size(len(wire), 0, self.most)
+        return tuple([self.item.read(item, version) for item in wire])
 
     def write(self, value: Sequence[Any], version: int) -> list[Any]:
-        _check_size(len(value), self._fewest, self._most)
-        return [self._item.write(item, version) for item in value]
+        _check_size(len(value), self.fewest, self.most)
+        return [self.item.write(item, version) for item in value]
 
 
 class ByVersion:
     def __init__(self, first: Converter, second: Converter) -> None:
-        self._converters = {1: first, 2: second}
+        self.converters = {1: first, 2: second}
 
     def read(self, wire: Any, version: int) -> Any:
-        return self._converters[version].read(wire, version)
+        return self.converters[version].read(wire, version)
 
     def write(self, value: Any, version: int) -> Any:
-        return self._converters[version].write(value, version)
+        return self.converters[version].write(value, version)
 
 
 def _check_size(size: int, fewest: int, most: float) -> None:

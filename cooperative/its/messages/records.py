@@ -20,9 +20,12 @@ class Part(msgspec.Struct, frozen=True, kw_only=True):
 
 
 class At:
-    """A field's dotted path in the schema; one for each protocol version where they differ."""
+    """A field's dotted path in the schema; one for each protocol version where they differ.
 
-    def __init__(self, path: str | dict[int, str], converter: Converter) -> None:
+    Without a converter, the path is a SEQUENCE's, and the field says that it is there with nothing in it.
+    """
+
+    def __init__(self, path: str | dict[int, str], converter: Converter | None) -> None:
         self.paths = {1: path, 2: path} if isinstance(path, str) else path
         self.converter = converter
 
@@ -35,26 +38,31 @@ class _Leaf(NamedTuple):
     converter: Converter
 
 
-class _Sequence:
+class Layout:
     """One SEQUENCE of the schema. Several nested ones can fill one flat struct."""
 
     def __init__(self, optional: bool = False) -> None:
         self.optional = optional
-        self.leaves: list[_Leaf] = []
-        self.children: dict[str, _Sequence] = {}
+        self.leaves: dict[str, _Leaf] = {}
+        self.children: dict[str, Layout] = {}
         self.defaults: list[tuple[str, Any]] = []  # of every field at or below this level
+        self.empty_field: str | None = None
 
-    def add(self, path: str, field: str, default: Any, converter: Converter) -> None:
+    def add(self, path: str, field: str, default: Any, converter: Converter | None) -> None:
         self.defaults.append((field, default))
         step, _, rest = path.partition(".")
         key, optional = step.removesuffix("?"), step.endswith("?")
-        if rest:
-            self.children.setdefault(key, _Sequence(optional)).add(rest, field, default, converter)
+        if not path:
+            self.empty_field = field
+        elif rest or converter is None:
+            self.children.setdefault(key, Layout(optional)).add(rest, field, default, converter)
         else:
-            self.leaves.append(_Leaf(key, optional, field, default, converter))
+            self.leaves[key] = _Leaf(key, optional, field, default, converter)
 
     def read(self, wire: dict[str, Any], version: int, fields: dict[str, Any]) -> None:
-        for key, _, field, _, converter in self.leaves:
+        if self.empty_field is not None:
+            fields[self.empty_field] = not wire
+        for key, _, field, _, converter in self.leaves.values():
             if key in wire:
                 try:
                     fields[field] = converter.read(wire[key], version)
@@ -66,7 +74,7 @@ class _Sequence:
 
     def write(self, part: Part, version: int) -> dict[str, Any]:
         wire = {}
-        for key, optional, field, default, converter in self.leaves:
+        for key, optional, field, default, converter in self.leaves.values():
             value = getattr(part, field)
             if not optional or value != default:
                 try:
@@ -86,21 +94,21 @@ class Record:
     """A SEQUENCE as a struct."""
 
     def __init__(self, kind: type[Part]) -> None:
-        self._kind = kind
-        self._layouts = {1: _Sequence(), 2: _Sequence()}
+        self.kind = kind
+        self.layouts = {1: Layout(), 2: Layout()}
         hints = get_type_hints(kind, include_extras=True)
         for field in msgspec.structs.fields(kind):
             for at in getattr(hints[field.name], "__metadata__", ()):
                 for version, path in at.paths.items():
-                    self._layouts[version].add(path, field.name, field.default, at.converter)
+                    self.layouts[version].add(path, field.name, field.default, at.converter)
 
     def read(self, wire: dict[str, Any], version: int) -> Any:
         fields: dict[str, Any] = {}
-        self._layouts[version].read(wire, version, fields)
-        return self._kind(**fields)
+        self.layouts[version].read(wire, version, fields)
+        return self.kind(**fields)
 
     def write(self, value: Part, version: int) -> dict[str, Any]:
-        return self._layouts[version].write(value, version)
+        return self.layouts[version].write(value, version)
 
 
 class Choice:
@@ -108,14 +116,14 @@ class Choice:
 
     def __init__(self, **kinds: type[Part]) -> None:
         self._names = {kind: name for name, kind in kinds.items()}
-        self._records = {name: Record(kind) for name, kind in kinds.items()}
+        self.records = {name: Record(kind) for name, kind in kinds.items()}
 
     def read(self, wire: tuple[str | None, Any], version: int) -> Any:
         name, content = wire
-        return None if name is None else self._records[name].read(content, version)
+        return None if name is None else self.records[name].read(content, version)
 
     def write(self, value: Part, version: int) -> tuple[str, Any]:
         name = self._names.get(type(value))
         if name is None:
             raise ValueError(f"{value!r} is not one of {[kind.__name__ for kind in self._names]}")
-        return name, self._records[name].write(value, version)
+        return name, self.records[name].write(value, version)
