@@ -2,15 +2,20 @@
 
 import math
 from functools import cache
+from typing import TYPE_CHECKING
 
 import msgspec
-import pyproj
 
 from cooperative.geo.angles import wrap_angle
 
+if TYPE_CHECKING:
+    import pyproj
+
 
 @cache
-def _projection(zone: int, north: bool) -> pyproj.Proj:
+def _projection(zone: int, north: bool) -> "pyproj.Proj":
+    import pyproj  # half of the time that importing the ITS layer would take
+
     return pyproj.Proj(proj="utm", zone=zone, south=not north, ellps="WGS84")
 
 
@@ -25,7 +30,7 @@ class UtmFrame(msgspec.Struct, frozen=True):
         return cls(int((longitude + 180) // 6) % 60 + 1, latitude >= 0)
 
     def to_grid(self, latitude: float, longitude: float) -> tuple[float, float]:
-        x, y = _projection(self.zone, self.north)(longitude, latitude)
+        x, y = _projection(self.zone, self.north).transform(longitude, latitude)
         return x, y
 
     def to_geodetic(self, x: float, y: float) -> tuple[float, float]:

@@ -54,6 +54,7 @@ class Station:
                 f"station id {station_id} does not fit a message: choose one from 0 to 4294967295"
             )
         prepare(settings.profile.message_version)
+        frame.to_grid(0.0, 0.0)  # loads the projection, which no step should wait for
         self.station_id, self.station_type = station_id, StationType(station_type)
         self.skipped: Counter[Reason] = Counter()
         self.ignored: Counter[Ignored] = Counter()
@@ -95,15 +96,15 @@ class Station:
                     self.skipped[reading.failure] += 1
             elif message.station_id == self.station_id:  # a radio box may have put its own address on it
                 self.ignored[Ignored.OWN] += 1
-            elif isinstance(message, Iclcm):
+            elif type(message) is Iclcm:  # a failing isinstance is slow on a struct
                 received.iclcms.append(HeardIclcm(_unwrap(message.generation_delta_time, now), message))
-            elif isinstance(message, Cam):
+            elif type(message) is Cam:
                 awareness = _awareness(frame, self._frame, _unwrap(message.generation_delta_time, now))
                 if awareness is None:
                     self.skipped[Reason.NO_POSITION] += 1
                 else:
                     received.awareness.append(awareness)
-            else:
+            elif type(message) is Denm:
                 received.events.extend(self._hear_denm(now, message, packet.source.timestamp))
         return received
 

@@ -57,7 +57,7 @@ class ProtectedZone(Part, frozen=True, kw_only=True):
     zone_id: Annotated[int | None, At("protectedZoneID?", _ZONE_ID)] = None
 
 
-class VehicleMotion(Part, frozen=True, kw_only=True, tag=True):
+class VehicleMotion(Part, frozen=True, tag=True):  # not keyword-only: so many keywords are slow to pass
     """A vehicle's high-frequency container. Left is positive."""
 
     bearing: Annotated[float | None, At("heading.headingValue", unit.BEARING)] = None

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from cooperative.its.failures import FrameError, Reason
 from cooperative.its.messages.cam import Cam
 from cooperative.its.messages.denm import Denm
+from cooperative.its.messages.faults import FieldError, describe_fault
 from cooperative.its.messages.generated.decoder import generate_decoder
 from cooperative.its.messages.generated.encoder import generate_encoder
 from cooperative.its.messages.iclcm import Iclcm
@@ -118,7 +119,8 @@ def decode_wire(port: int, payload: bytes) -> dict[str, Any]:
     try:
         wire: dict[str, Any] = compiled.decode(payload)
     except Exception as error:  # on bad bits asn1tools also raises NotImplementedError and other built-ins
-        raise FrameError(Reason.BAD_MESSAGE, str(error)) from error
+        problem = getattr(error, "message", str(error))
+        raise FrameError(Reason.BAD_MESSAGE, describe_fault(compiled, payload, problem)) from error
     return wire
 
 
@@ -128,6 +130,7 @@ def decode_plainly(port: int, payload: bytes) -> Message:
     kind = _BY_PORT[port]
     try:
         message: Message = kind.record.read(wire, payload[0])
-    except (ValueError, OverflowError) as error:  # an extensible integer can be too large for a float
-        raise FrameError(Reason.BAD_MESSAGE, f"{kind.name}: {error}") from error
+    except FieldError as error:
+        detail = describe_fault(schema(kind.name, payload[0]), payload, str(error), error.path)
+        raise FrameError(Reason.BAD_MESSAGE, detail) from error
     return message

@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from enum import IntFlag
 from typing import Any, Protocol
 
+from cooperative.its.messages.faults import read_field
+
 
 class Converter(Protocol):
     def read(self, wire: Any, version: int) -> Any: ...
@@ -170,7 +172,7 @@ class Many:
 
     def read(self, wire: list[Any], version: int) -> tuple[Any, ...]:
         _check_size(len(wire), 0, self.most)
-        return tuple([self.item.read(item, version) for item in wire])
+        return tuple([read_field(index, self.item.read, item, version) for index, item in enumerate(wire)])
 
     def write(self, value: Sequence[Any], version: int) -> list[Any]:
         _check_size(len(value), self.fewest, self.most)

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, get_type_hints
 
 import msgspec
 
+from cooperative.its.messages.faults import read_field
 from cooperative.its.messages.leaves import Converter
 
 
@@ -64,13 +65,10 @@ class Layout:
             fields[self.empty_field] = not wire
         for key, _, field, _, converter in self.leaves.values():
             if key in wire:
-                try:
-                    fields[field] = converter.read(wire[key], version)
-                except ValueError as error:
-                    raise ValueError(f"{key}: {error}") from None
+                fields[field] = read_field(key, converter.read, wire[key], version)
         for key, child in self.children.items():
             if key in wire:
-                child.read(wire[key], version, fields)
+                read_field(key, child.read, wire[key], version, fields)
 
     def write(self, part: Part, version: int) -> dict[str, Any]:
         wire = {}
@@ -120,7 +118,7 @@ class Choice:
 
     def read(self, wire: tuple[str | None, Any], version: int) -> Any:
         name, content = wire
-        return None if name is None else self.records[name].read(content, version)
+        return None if name is None else read_field(name, self.records[name].read, content, version)
 
     def write(self, value: Part, version: int) -> tuple[str, Any]:
         name = self._names.get(type(value))

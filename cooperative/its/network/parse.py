@@ -13,6 +13,10 @@ _TYPES = {int(kind): kind for kind in PacketType} | {
     PacketType.GEO_BROADCAST + shape: PacketType.GEO_BROADCAST for shape in Shape
 }
 _TRANSPORTS = {int(transport): transport for transport in Transport}
+_LIFETIMES = tuple((code >> 2) * layout.LIFETIME_BASES_MS[code & 3] / 1000 for code in range(256))
+# Looking a member up in its enumeration costs as much as reading a header.
+_BEACON, _SINGLE_HOP, _NO_TRANSPORT = PacketType.BEACON, PacketType.SINGLE_HOP, Transport.NONE
+_GEO_BROADCAST = PacketType.GEO_BROADCAST
 
 
 def parse_frame(frame: bytes) -> Packet:
@@ -41,8 +45,7 @@ def parse_packet(data: bytes, unwrap: Callable[[bytes], bytes] | None = None) ->
             body = unwrap(body)
         elif next_header != layout.NEXT_IS_COMMON:
             raise FrameError(Reason.UNKNOWN_HEADER, f"next header {next_header} in the basic header")
-        seconds = (lifetime >> 2) * layout.LIFETIME_BASES_MS[lifetime & 3] / 1000
-        return _parse_body(body, version, seconds, remaining_hops)
+        return _parse_body(body, version, _LIFETIMES[lifetime], remaining_hops)
     except struct.error:
         raise FrameError(
             Reason.TRUNCATED, f"the packet ends inside a header, after {len(data)} bytes"
@@ -59,14 +62,14 @@ def _parse_body(body: bytes, version: int, lifetime: float, remaining_hops: int)
 
     offset = layout.COMMON.size
     sequence_number = area = None
-    if kind is PacketType.GEO_BROADCAST or kind is PacketType.TOPOLOGICAL:
+    if kind is not _SINGLE_HOP and kind is not _BEACON:
         (sequence_number,) = layout.SEQUENCE.unpack_from(body, offset)
         offset += layout.SEQUENCE.size
     source = _parse_position(body, offset)
     offset += layout.POSITION.size
-    if kind is PacketType.SINGLE_HOP:
+    if kind is _SINGLE_HOP:
         offset += layout.SINGLE_HOP_RESERVED
-    elif kind is PacketType.GEO_BROADCAST:
+    elif kind is _GEO_BROADCAST:
         latitude, longitude, along, across, bearing = layout.AREA.unpack_from(body, offset)
         area = Area(
             Shape(type_code & 0xF), latitude / 1e7, longitude / 1e7, along, across, math.radians(bearing)
@@ -77,7 +80,7 @@ def _parse_body(body: bytes, version: int, lifetime: float, remaining_hops: int)
         raise FrameError(Reason.TRUNCATED, f"the last {offset + length - len(body)} bytes are missing")
     payload = body[offset : offset + length]
     port, port_info = None, 0
-    if transport is not Transport.NONE and kind is not PacketType.BEACON:
+    if transport is not _NO_TRANSPORT and kind is not _BEACON:
         port, port_info = layout.BTP.unpack_from(payload)
         payload = payload[layout.BTP.size :]
     return Packet(

@@ -100,12 +100,15 @@ def test_a_usual_message_is_decoded_without_asn1tools_and_equally(sample):
 
 
 def test_a_damaged_payload_gives_the_same_message_or_the_same_error(sample):
-    port, _, payloads = sample
+    port, version, payloads = sample
     rng, refused = random.Random(1), 0
     for payload in [damaged(payload, rng) for payload in payloads * 8]:
         expected = outcome(codec.decode_plainly, port, payload)
         assert outcome(decode_message, port, payload) == expected
-        refused += expected[0] is FrameError
+        if not isinstance(expected, str):
+            assert expected[0] is FrameError
+            assert " at bit " in expected[1] or not payload or payload[0] != version
+            refused += 1
     assert MESSAGES < refused < 7 * MESSAGES
 
 

@@ -140,7 +140,8 @@ class _Decoder(Source):
 
     def _record(self, kind: Any, record: Record) -> str:
         fields = self._sequence(kind, record.layouts[self.version])
-        arguments = ", ".join(f"{field}={value}" for field, value in fields.items())
+        positional = [fields.pop(field) for field in record.kind.__match_args__]
+        arguments = ", ".join([*positional, *(f"{field}={value}" for field, value in fields.items())])
         return f"{self.constant(record.kind)}({arguments})"
 
     def _sequence(self, kind: Any, layout: Layout) -> dict[str, str]:
