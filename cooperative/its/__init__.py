@@ -4,6 +4,7 @@
 """
 
 from cooperative.its.failures import FrameError, Reason
+from cooperative.its.hearing import HeardIclcm
 from cooperative.its.messages.cam import Cam
 from cooperative.its.messages.codec import Port, decode_message, encode_message
 from cooperative.its.messages.codes import Cause, StationType
@@ -17,7 +18,7 @@ from cooperative.its.services.den_table import Change, DenNotice
 from cooperative.its.services.hazard import Hazard
 from cooperative.its.services.own_state import OwnState
 from cooperative.its.settings import Profile, RadioSettings
-from cooperative.its.station import HeardIclcm, Received, Station
+from cooperative.its.station import Received, Station
 
 __all__ = [
     "ActionId",

@@ -3,24 +3,22 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from functools import lru_cache
 
 import msgspec
 from msgspec.structs import replace
 
 from cooperative.errors import InputError
-from cooperative.geo.its_time import NETWORK_WRAP_MS, generation_delta_time, to_its, unwrap_generation_time
+from cooperative.geo.its_time import NETWORK_WRAP_MS, generation_delta_time, to_its
 from cooperative.geo.utm import UtmFrame
 from cooperative.its.failures import Reason
-from cooperative.its.messages.cam import Cam
+from cooperative.its.hearing import HeardIclcm, hear
 from cooperative.its.messages.codec import Port, encode_message, prepare
 from cooperative.its.messages.codes import StationType
 from cooperative.its.messages.denm import Denm
 from cooperative.its.messages.iclcm import Iclcm
 from cooperative.its.network.packet import PositionVector
 from cooperative.its.network.router import Ignored, Router
-from cooperative.its.reading import REMEMBERED_FRAMES, read_frame
-from cooperative.its.services.awareness import Awareness, to_awareness
+from cooperative.its.services.awareness import Awareness
 from cooperative.its.services.cam_sender import CamSender
 from cooperative.its.services.den import DenService
 from cooperative.its.services.den_table import DenNotice
@@ -30,11 +28,6 @@ from cooperative.its.settings import RadioSettings
 
 ACCURATE_WITHIN = 40.0  # m at 95 %, for GeoNetworking's position accuracy bit
 _LOCAL_ADDRESS = b"\x02\x00"  # with the station id, a locally administered link address
-
-
-class HeardIclcm(msgspec.Struct, frozen=True):
-    generated_at: float  # Unix seconds by the sender's clock
-    message: Iclcm
 
 
 class Received(msgspec.Struct, frozen=True):
@@ -74,38 +67,34 @@ class Station:
         self.router.locations.expire(now)
         place = None
         for frame in frames:
-            frame = bytes(frame)
-            reading = read_frame(frame)
-            packet, message = reading.packet, reading.message
+            if type(frame) is not bytes:
+                frame = bytes(frame)
+            packet, sender, content = hear(frame, self._frame, now)
             if packet is None:
-                assert reading.failure is not None
-                self.skipped[reading.failure] += 1
+                assert isinstance(content, Reason)
+                self.skipped[content] += 1
                 continue
-            if packet.sequence_number is not None and packet.remaining_hops > packet.hop_limit:
-                self.skipped[Reason.BAD_HOP_LIMIT] += 1
-                continue
-            if packet.area is not None and place is None:
-                place = self._place(own)
+            if packet.sequence_number is not None:
+                if packet.remaining_hops > packet.hop_limit:
+                    self.skipped[Reason.BAD_HOP_LIMIT] += 1
+                    continue
+                if packet.area is not None and place is None:
+                    place = self._place(own)
 
             # The router goes first: it also forwards messages that this station cannot read.
             ignored = self.router.accept(now, frame, packet, place)
             if ignored is not None:
                 self.ignored[ignored] += 1
-            elif message is None:
-                if reading.failure is not None:
-                    self.skipped[reading.failure] += 1
-            elif message.station_id == self.station_id:  # a radio box may have put its own address on it
+            elif sender == self.station_id:  # a radio box may have put its own address on it
                 self.ignored[Ignored.OWN] += 1
-            elif type(message) is Iclcm:  # a failing isinstance is slow on a struct
-                received.iclcms.append(HeardIclcm(_unwrap(message.generation_delta_time, now), message))
-            elif type(message) is Cam:
-                awareness = _awareness(frame, self._frame, _unwrap(message.generation_delta_time, now))
-                if awareness is None:
-                    self.skipped[Reason.NO_POSITION] += 1
-                else:
-                    received.awareness.append(awareness)
-            elif type(message) is Denm:
-                received.events.extend(self._hear_denm(now, message, packet.source.timestamp))
+            elif type(content) is Awareness:  # a failing isinstance is slow on a struct
+                received.awareness.append(content)
+            elif type(content) is HeardIclcm:
+                received.iclcms.append(content)
+            elif type(content) is Denm:
+                received.events.extend(self._hear_denm(now, content, packet.source.timestamp))
+            elif type(content) is Reason:
+                self.skipped[content] += 1
         return received
 
     def transmit(self, now: float, own: OwnState, iclcm: Iclcm | None = None) -> list[bytes]:
@@ -167,14 +156,3 @@ class Station:
             accurate=own.position_std is not None
             and own.position_std * SIGMAS_IN_CONFIDENCE < ACCURATE_WITHIN,
         )
-
-
-# Like `read_frame`, these are pure, and the same for every receiver in a process.
-_unwrap = lru_cache(maxsize=REMEMBERED_FRAMES)(unwrap_generation_time)
-
-
-@lru_cache(maxsize=REMEMBERED_FRAMES)
-def _awareness(frame: bytes, utm: UtmFrame, generated_at: float) -> Awareness | None:
-    cam = read_frame(frame).message
-    assert isinstance(cam, Cam)
-    return to_awareness(cam, utm, generated_at)

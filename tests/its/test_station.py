@@ -1,11 +1,25 @@
 import math
 import random
+import subprocess
+import sys
 from itertools import pairwise
 
 import pytest
 
 from cooperative.errors import InputError
-from cooperative.its import Cam, Iclcm, Profile, Reason, StationType, read_frame, schemas
+from cooperative.geo.its_time import generation_delta_time
+from cooperative.geo.utm import UtmFrame
+from cooperative.its import (
+    Cam,
+    Iclcm,
+    Profile,
+    RadioSettings,
+    Reason,
+    Station,
+    StationType,
+    read_frame,
+    schemas,
+)
 from cooperative.its.messages.cam import Roadside
 from cooperative.its.messages.codes import VehicleRole
 from cooperative.its.network.packet import PacketType
@@ -190,3 +204,18 @@ def test_once_built_a_station_reads_no_schema(monkeypatch):
     frames = [frame_of(make(version=version, station_id=4242)) for make in (cam, denm) for version in (1, 2)]
     received = listener.receive(NOW, [*frames, frame_of(Iclcm(station_id=4242))], None)
     assert (len(received.awareness), len(received.iclcms), len(received.events)) == (2, 1, 1)
+
+
+def test_importing_the_layer_loads_no_heavy_library():
+    code = "import sys, cooperative.its; print(*{'asn1tools', 'numpy', 'pyproj'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == []
+
+
+def test_stations_that_share_a_frame_each_read_it_by_their_own_clock_and_zone():
+    frame, lap = frame_of(cam(generation_delta_time=generation_delta_time(NOW))), 65.536
+    (first,) = station(1).receive(NOW, [frame], None).awareness
+    (later,) = station(2).receive(NOW + lap, [bytearray(frame)], None).awareness
+    eastern = Station(3, StationType.PASSENGER_CAR, UtmFrame(32), RadioSettings())
+    (elsewhere,) = eastern.receive(NOW, [frame], None).awareness
+    assert (first.generated_at, later.generated_at) == pytest.approx((NOW, NOW + lap), abs=0.001)
+    assert elsewhere.x < 500_000 < first.x

@@ -3,19 +3,15 @@
 import math
 from collections import OrderedDict
 
-import msgspec
-
 from cooperative.geo.its_time import NETWORK_WRAP_MS, wrapped_difference
 from cooperative.its.network.packet import Packet, PositionVector
 
 MOST_LOCATIONS = 2048  # stations; a jam on eight lanes has fewer in radio range
 MOST_REMEMBERED_PACKETS = 2048  # about a second of a full channel, and copies come within 100 ms
 
-
-class LocationEntry(msgspec.Struct):
-    position: PositionVector
-    heard_at: float
-    heard_directly_at: float = -math.inf
+# The position, when the station was last heard, and when last without a forwarder. A plain tuple, since
+# one is made for every frame.
+_Entry = tuple[PositionVector, float, float]
 
 
 class LocationTable:
@@ -23,37 +19,38 @@ class LocationTable:
 
     def __init__(self, lifetime: float) -> None:
         self._lifetime = lifetime
-        self._entries: OrderedDict[bytes, LocationEntry] = OrderedDict()  # longest silent first
+        self._entries: OrderedDict[bytes, _Entry] = OrderedDict()  # longest silent first
 
     def __len__(self) -> int:
         return len(self._entries)
 
     def get(self, address: bytes) -> PositionVector | None:
         entry = self._entries.get(address)
-        return None if entry is None else entry.position
+        return None if entry is None else entry[0]
 
     def neighbours(self, now: float) -> list[PositionVector]:
         """The stations heard without a forwarder."""
         since = now - self._lifetime
-        return [entry.position for entry in self._entries.values() if entry.heard_directly_at > since]
+        return [position for position, _, directly_at in self._entries.values() if directly_at > since]
 
     def update(self, now: float, position: PositionVector, direct: bool) -> None:
-        entry = self._entries.get(position.address)
-        if entry is None:
-            if len(self._entries) >= MOST_LOCATIONS:
-                self._entries.popitem(last=False)
-            entry = self._entries[position.address] = LocationEntry(position, now)
-        else:
-            self._entries.move_to_end(position.address)
-            entry.heard_at = now
+        entries, address = self._entries, position.address
         if direct:
             # Taken whatever its time says, or a sender that sets its clock back would freeze here.
-            entry.position, entry.heard_directly_at = position, now
-        elif wrapped_difference(position.timestamp, entry.position.timestamp, NETWORK_WRAP_MS) > 0:
-            entry.position = position
+            entries[address] = position, now, now
+        else:
+            known, _, heard_directly_at = entries.get(address, (position, now, -math.inf))
+            is_newer = wrapped_difference(position.timestamp, known.timestamp, NETWORK_WRAP_MS) > 0
+            entries[address] = position if is_newer else known, now, heard_directly_at
+        entries.move_to_end(address)
+        if len(entries) > MOST_LOCATIONS:
+            entries.popitem(last=False)
 
     def expire(self, now: float) -> None:
-        while self._entries and now - next(iter(self._entries.values())).heard_at > self._lifetime:
+        while self._entries:
+            _, heard_at, _ = next(iter(self._entries.values()))
+            if not now - heard_at > self._lifetime:
+                break
             self._entries.popitem(last=False)
 
 
