@@ -28,6 +28,14 @@ def write_outputs(folder: Path | str, result: HeatResult, truth: Truth, scenery:
     return report
 
 
+def make_folder(folder: Path | str) -> Path:
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot make this folder ({error.strerror}); choose another") from None
+    return Path(folder)
+
+
 def write_atomically(path: Path, chunks: Iterable[str]) -> None:
     """An interrupted write leaves the earlier file, if there was one, as it was."""
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")

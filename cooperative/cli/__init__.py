@@ -1,0 +1,58 @@
+"""The `coop` command. Each module holds one command, and imports what is heavy only when it runs."""
+
+import importlib
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from cooperative.errors import InputError
+
+# A command's name is that of its module, and of the function in it.
+COMMANDS = ("run",)
+
+app = typer.Typer(
+    help="A V2X cooperative driving stack: ITS-G5 messages in, pedals and wheel out.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"coop {version('cooperative')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Holds the options that come before a command."""
+
+
+for _name in COMMANDS:
+    app.command(_name)(getattr(importlib.import_module(f"{__name__}.{_name}"), _name))
+
+
+def main() -> None:
+    """Exit status: 0 done, 1 a heat or check failed, 2 bad input."""
+    # The filters' matrices are tiny; threads would only fight over them.
+    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        app(prog_name="coop")
+    except InputError as error:
+        print(f"coop: {' '.join(str(error).splitlines())}", file=sys.stderr)
+        sys.exit(2)

@@ -35,7 +35,9 @@ class Controller:
 
     def __init__(self, context: ControlContext) -> None:
         self.context = context
-        self._longitudinal = Longitudinal(context.settings, context.spacing, context.lag, context.delay, context.brakes)
+        self._longitudinal = Longitudinal(
+            context.settings, context.spacing, context.lag, context.delay, context.brakes
+        )
 
     def control(self, dt: float, ego: Ego, plan: Plan) -> Demand:
         longitudinal = self._longitudinal

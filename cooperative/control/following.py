@@ -32,7 +32,9 @@ def limited_error(error: float, settings: Following) -> float:
     return min(error, math.sqrt(2 * settings.closing_deceleration * error) * metres_per_speed)
 
 
-def dead_beat(gap: float, speed: float, front_speed: float, front_acceleration: float, spacing: Spacing, dt: float) -> float:
+def dead_beat(
+    gap: float, speed: float, front_speed: float, front_acceleration: float, spacing: Spacing, dt: float
+) -> float:
     """The acceleration that makes the gap right after `dt`: equation 10 of the DRIVERTIVE paper."""
     headway = spacing.headway
     return (
@@ -49,7 +51,9 @@ class Follower:
     answer alike, and led by the message's age, which the headway's own lag leaves room for.
     """
 
-    def __init__(self, settings: Following, lag: float, delay: float, vehicle: Neighbour, command: float) -> None:
+    def __init__(
+        self, settings: Following, lag: float, delay: float, vehicle: Neighbour, command: float
+    ) -> None:
         self._settings = settings
         self._lag, self._delay = lag, delay
         self._command = command
@@ -64,7 +68,9 @@ class Follower:
     def step(self, dt: float, ego: Ego, vehicle: Neighbour, error: float, headway: float) -> float:
         settings = self._settings
         feed_forward, lead = self._feed_forward(dt, vehicle)
-        rate_gain = settings.rate_gain + self.radar_share * (settings.radar_only_rate_gain - settings.rate_gain)
+        rate_gain = settings.rate_gain + self.radar_share * (
+            settings.radar_only_rate_gain - settings.rate_gain
+        )
         error_rate = vehicle.speed - ego.speed - headway * ego.acceleration
         demand = settings.gap_gain * error + rate_gain * error_rate + feed_forward
         share = 1 - math.exp(-dt / headway)

@@ -18,7 +18,9 @@ class Headway:
         wanted = self._nominal
         if follower is not None:
             delay = max(follower.mean_age - settings.recovered_delay, 0.0)
-            wanted = max(wanted, min(settings.headway_per_root_delay * math.sqrt(delay), settings.radar_only_headway))
+            wanted = max(
+                wanted, min(settings.headway_per_root_delay * math.sqrt(delay), settings.radar_only_headway)
+            )
         most = settings.headway_speed / max(speed, _SLOWEST) * dt
         self.value += min(max(wanted - self.value, -most), most)
         return self.value

@@ -16,7 +16,9 @@ _KEPT_SHARE = 0.25  # of a gap that is already too small, the share that may sti
 
 
 class Longitudinal:
-    def __init__(self, settings: ControlSettings, spacing: Spacing, lag: float, delay: float, brakes: float) -> None:
+    def __init__(
+        self, settings: ControlSettings, spacing: Spacing, lag: float, delay: float, brakes: float
+    ) -> None:
         """`brakes` is the deceleration that the car can reach."""
         self._settings = settings
         self._standstill = spacing.standstill
@@ -33,7 +35,9 @@ class Longitudinal:
         self._followers = {target.vehicle.key: self._follower(target.vehicle) for target in followed}
         ahead = plan.ahead
         headway = self.headway.step(dt, ego.speed, ahead and self._followers[ahead.key])
-        wanted = min([self._cruise(ego, plan), *(self._follow(dt, ego, target, headway) for target in followed)])
+        wanted = min(
+            [self._cruise(ego, plan), *(self._follow(dt, ego, target, headway) for target in followed)]
+        )
         needed = max([-(plan.acceleration or 0.0), *(self._needed(ego, target) for target in plan.targets)])
         if plan.stop_in is not None:
             driven, speed = self._after_reaction(ego)
@@ -76,10 +80,14 @@ class Longitudinal:
         waits = max(ego.speed, vehicle.speed) < _STANDING and (announced_acceleration(vehicle) or 0.0) <= 0
         if waits and error < _CREEP:
             return min(acceleration, _HOLD)
-        return acceleration if target.role is Role.AHEAD else max(acceleration, -settings.partner_deceleration)
+        return (
+            acceleration if target.role is Role.AHEAD else max(acceleration, -settings.partner_deceleration)
+        )
 
     def _after_reaction(self, ego: Ego) -> tuple[float, float]:
-        return braking.after(max(ego.speed, 0.0), (ego.acceleration + self.command) / 2, self._lag + self._delay)
+        return braking.after(
+            max(ego.speed, 0.0), (ego.acceleration + self.command) / 2, self._lag + self._delay
+        )
 
     def _needed(self, ego: Ego, target: Target) -> float:
         """The deceleration that it takes not to run into a target, once our brakes bite."""
@@ -94,7 +102,9 @@ class Longitudinal:
         )
         margin = _LAST_GAP if target.role is Role.DOUBTED else min(limits.emergency_gap, self._standstill)
         gap = vehicle.gap_ahead + front_driven - driven
-        needed = braking.needed_deceleration(max(gap - margin, _KEPT_SHARE * gap), speed, front_speed, max(-coming, 0.0))
+        needed = braking.needed_deceleration(
+            max(gap - margin, _KEPT_SHARE * gap), speed, front_speed, max(-coming, 0.0)
+        )
         if target.role is Role.DOUBTED and not self.emergency and needed < limits.last_moment * self._hardest:
             return 0.0
         return needed

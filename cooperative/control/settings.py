@@ -34,7 +34,9 @@ class Limits(Settings, frozen=True):
     jerk: Positive = 3.0  # m/s³ of the command; the car's lag smooths it further
     emergency: Positive = 9.0  # m/s², when comfort would not avoid a collision
     emergency_jerk: Positive = 60.0  # m/s³
-    emergency_gap: Positive = 6.5  # m that emergency braking aims to leave, if the standstill distance is more
+    emergency_gap: Positive = (
+        6.5  # m that emergency braking aims to leave, if the standstill distance is more
+    )
     last_moment: Share = 0.75  # of the car's brakes: a doubted object is braked for once it takes this much
 
 

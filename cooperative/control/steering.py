@@ -49,7 +49,9 @@ def front_wheel_angle(ego: Ego, path: PathPoint, road: Road, geometry: Geometry)
     # In a turn the centre of the car moves outwards of where the car points.
     slip = curvature * geometry.centre_to_rear_axle
     angular_error = ego.heading_error + slip - math.atan(path.slope)
-    lateral_error = ego.lateral - path.lateral + geometry.length / 2 * math.sin(angular_error)  # of the bumper
+    lateral_error = (
+        ego.lateral - path.lateral + geometry.length / 2 * math.sin(angular_error)
+    )  # of the bumper
     speed = max(ego.speed, _SLOWEST)
     position = fuzzy_wheel_position(lateral_error / _FAR, angular_error * speed / _FAST_DRIFT)
     return math.atan(geometry.wheelbase * (curvature + position * _AUTHORITY / speed**2))

@@ -6,7 +6,9 @@ Lane 1 is the rightmost. Past either end the road runs straight on.
 
 import math
 from collections.abc import Sequence
+from typing import Annotated
 
+import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
@@ -27,7 +29,7 @@ class Segment(Settings, frozen=True):
 class Layout(Settings, frozen=True):
     """What a road is like, apart from its line."""
 
-    lanes: int = 2
+    lanes: Annotated[int, msgspec.Meta(ge=1, le=13)] = 2
     lane_width: Positive = 3.5  # m
     shoulder: NonNegative = 1.5  # m of asphalt outside the outer lanes
     speed_limit: Positive = 130 / 3.6  # m/s

@@ -45,7 +45,9 @@ class CtraFilter:
         self.time = time
         ekf.predict(self.state)
 
-    def correct(self, residual: Sequence[float], jacobian: Sequence[Sequence[float]], std: Sequence[float]) -> None:
+    def correct(
+        self, residual: Sequence[float], jacobian: Sequence[Sequence[float]], std: Sequence[float]
+    ) -> None:
         """`residual` is measured minus expected, so that the caller can wrap angles."""
         matrix = np.array(jacobian)
         noise = np.diag([value * value for value in std])

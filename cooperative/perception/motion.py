@@ -35,7 +35,14 @@ def advance(state: Sequence[float], dt: float) -> tuple[float, float, float, flo
     x, y, speed, heading, yaw_rate, acceleration = state[:6]
     zeroth, first, _ = _turn_moments(yaw_rate * dt)
     way = cmath.rect(dt, heading) * (speed * zeroth + acceleration * dt * first)
-    return x + way.real, y + way.imag, speed + acceleration * dt, heading + yaw_rate * dt, yaw_rate, acceleration
+    return (
+        x + way.real,
+        y + way.imag,
+        speed + acceleration * dt,
+        heading + yaw_rate * dt,
+        yaw_rate,
+        acceleration,
+    )
 
 
 def fill_jacobian(matrix: NDArray[np.float64], state: Sequence[float], dt: float) -> None:

@@ -10,7 +10,9 @@ class TrackingSettings(Settings, frozen=True):
     coast_heard: Positive = 4.0  # s that a station is kept unheard and unseen: twice the longest outage
     coast_hidden: Positive = 3.0  # s for a radar-only vehicle that left the beam or was hidden
     coast_missed: Positive = 0.6  # s for one that vanished in plain view
-    bias_std: Positive = 1.2  # m by which two cars' GNSS positions disagree before the radar has compared them
+    bias_std: Positive = (
+        1.2  # m by which two cars' GNSS positions disagree before the radar has compared them
+    )
     bias_memory: Positive = 100.0  # s over which that disagreement changes
     bias_limit: Positive = 6.0  # m; a larger one is a false claim, not a drift
     gate: Positive = 16.0  # chi-square with three degrees of freedom, at 99.9 %

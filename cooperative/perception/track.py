@@ -63,7 +63,9 @@ class Track:
         self._refresh()
 
     @classmethod
-    def from_claim(cls, key: int, now: float, claim: Awareness, age: float, settings: TrackingSettings) -> "Track":
+    def from_claim(
+        cls, key: int, now: float, claim: Awareness, age: float, settings: TrackingSettings
+    ) -> "Track":
         bias = settings.bias_std**2
         heading_variance = 0.01 if claim.heading is not None else 10.0
         speed_variance = 0.25 if claim.speed is not None else 400.0
@@ -75,7 +77,9 @@ class Track:
         return track
 
     @classmethod
-    def from_echo(cls, key: int, now: float, echo: Echo, heading: float, settings: TrackingSettings) -> "Track":
+    def from_echo(
+        cls, key: int, now: float, echo: Echo, heading: float, settings: TrackingSettings
+    ) -> "Track":
         """`heading` is taken for an object too slow to show its own."""
         speed = math.hypot(echo.east_speed, echo.north_speed)
         if speed > MOVING + 2 * min(echo.across_speed_std, 1.0):

@@ -135,7 +135,9 @@ class Tracker:
             if track is None:
                 if (room := room - 1) < 0:
                     continue
-                track = owners[index] = Track.from_echo(next(self._keys), now, echo, ego.heading, self._settings)
+                track = owners[index] = Track.from_echo(
+                    next(self._keys), now, echo, ego.heading, self._settings
+                )
                 self._tracks.append(track)
             if track.echo_id != echo.id or self._due(track, track.echo_fused_at, now, focus):
                 track.fuse_echo(now, echo)

@@ -28,7 +28,10 @@ def find_conflict(own: Road, route: Road) -> Conflict | None:
     touches: list[tuple[float, float, float]] = []
     for along in range(round(ARM_LENGTH) - _REACH, round(ARM_LENGTH) + _REACH):
         x, y, heading = route.pose(along)
-        corners = [own.locate(*corner, ARM_LENGTH) for corner in Box(x, y, heading, _PRIORITY_LENGTH, _PRIORITY_WIDTH).corners()]
+        corners = [
+            own.locate(*corner, ARM_LENGTH)
+            for corner in Box(x, y, heading, _PRIORITY_LENGTH, _PRIORITY_WIDTH).corners()
+        ]
         laterals = [corner[1] for corner in corners]
         if min(laterals) > half_lane or max(laterals) < -half_lane:
             continue
@@ -39,9 +42,13 @@ def find_conflict(own: Road, route: Road) -> Conflict | None:
     if not touches:
         return None
     # Crossing: it has cleared our lane just as its projection is past the conflict.
-    return _conflict(route, touches, joins=False, projection=min(t[1] for t in touches) - touches[-1][0] + _PRIORITY_LENGTH)
+    return _conflict(
+        route, touches, joins=False, projection=min(t[1] for t in touches) - touches[-1][0] + _PRIORITY_LENGTH
+    )
 
 
-def _conflict(route: Road, touches: list[tuple[float, float, float]], joins: bool, projection: float) -> Conflict:
+def _conflict(
+    route: Road, touches: list[tuple[float, float, float]], joins: bool, projection: float
+) -> Conflict:
     begins, ends = min(touch[1] for touch in touches), max(touch[2] for touch in touches)
     return Conflict(route, touches[0][0], touches[-1][0], begins, ends, joins, projection)

@@ -47,7 +47,8 @@ class Corridor(TableMachine):
 
     def approaching(self) -> bool:
         return any(
-            -self._settings.reach < gap < 0 and (station not in self._disregarded or gap > -self._settings.reach / 8)
+            -self._settings.reach < gap < 0
+            and (station not in self._disregarded or gap > -self._settings.reach / 8)
             for station, gap in self._gaps.items()
         )
 

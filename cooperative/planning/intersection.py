@@ -90,7 +90,9 @@ class IntersectionPlanner(TableMachine):
         """Our place in the order of entering the zone; 0 outside it."""
         if self._counter == 0 and self.entered():
             junction = self._crossing.junction
-            self._counter = min(1 + sum(junction.in_zone(o.x, o.y) for o in self._scene.neighbours if o.heard), 3)
+            self._counter = min(
+                1 + sum(junction.in_zone(o.x, o.y) for o in self._scene.neighbours if o.heard), 3
+            )
         return self._counter
 
     def _approach(self, plan: Plan) -> None:
@@ -118,14 +120,20 @@ class IntersectionPlanner(TableMachine):
         if not self._said_late:
             self._said_late = True
             late = None if arrive_at is None else arrive_at - self._crossing.arrive_at
-            reason = "the time cannot be met within the limits" + ("" if late is None else f": {late:.1f} s late")
+            reason = "the time cannot be met within the limits" + (
+                "" if late is None else f": {late:.1f} s late"
+            )
             self._context.events.append(Event("escape", "arrive late", reason, value=late))
         self._arrive_at = arrive_at or self._arrive_at
 
     def _give_way(self, plan: Plan) -> None:
         settings = self._settings
         if conflicts := self._priority.conflicts:
-            line = min(conflict.begins for conflict in conflicts) - settings.safety_distance - settings.position_margin
+            line = (
+                min(conflict.begins for conflict in conflicts)
+                - settings.safety_distance
+                - settings.position_margin
+            )
             plan.stop_in, plan.stop_deceleration = line - self._front(), settings.stop_deceleration
         projection = self._priority.projection(self._scene)
         if projection is not None and projection.offset > -_ABREAST and projection.speed > _STANDING:

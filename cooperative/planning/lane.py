@@ -97,7 +97,9 @@ class LaneDriver:
         if abs(along - self._bends_at) >= _BEND_STEP / 2:
             lead = round(speed * (self._context.reaction_time + 1.0))  # the cruise control needs a second
             squared = math.inf
-            for distance in range(0, lead + round(speed**2 / (2 * _SLOWING)) + 1, _BEND_STEP + int(speed) // 2):
+            for distance in range(
+                0, lead + round(speed**2 / (2 * _SLOWING)) + 1, _BEND_STEP + int(speed) // 2
+            ):
                 if curvature := abs(self._context.road.curvature(along + distance)):
                     slowing = 2 * _SLOWING * max(distance - lead, 0)
                     squared = min(squared, self._settings.lateral_acceleration / curvature + slowing)
@@ -117,14 +119,24 @@ class LaneDriver:
             elif other.seen:
                 targets.append(Target(other, Role.DOUBTED))
         # A moving car that the radar sees beyond a doubted object has driven through it.
-        passed = {t.vehicle.lane for t in targets if t.role is Role.AHEAD and t.vehicle.seen and t.vehicle.speed > _STANDING}
-        return [target for target in targets if target.role is Role.AHEAD or target.vehicle.lane not in passed]
+        passed = {
+            t.vehicle.lane
+            for t in targets
+            if t.role is Role.AHEAD and t.vehicle.seen and t.vehicle.speed > _STANDING
+        }
+        return [
+            target for target in targets if target.role is Role.AHEAD or target.vehicle.lane not in passed
+        ]
 
     def _in_path(self, scene: Scene, other: Neighbour) -> bool:
         ego = scene.ego
         reach = (other.width + self._context.geometry.width) / 2 + _SIDE_MARGIN
         if other.speed < _ONCOMING:
-            return other.seen and other.clearance < _OVERLAP_REACH / 2 and abs(other.lateral - ego.lateral) < reach / 2
+            return (
+                other.seen
+                and other.clearance < _OVERLAP_REACH / 2
+                and abs(other.lateral - ego.lateral) < reach / 2
+            )
         if abs(other.speed) < _STANDING and not self.settled(scene):
             # What stands still in the lane that we are leaving matters only if the path runs into it.
             then = self._path_at(ego.along + max(other.clearance, 0.0))
@@ -134,5 +146,7 @@ class LaneDriver:
         if not (other.seen and 0 < other.clearance < _OVERLAP_REACH):
             return False
         now = other.lateral - ego.lateral
-        soon = now + (other.lateral_speed * _CUT_IN_HORIZON if abs(other.lateral_speed) > _CUT_IN_SPEED else 0.0)
+        soon = now + (
+            other.lateral_speed * _CUT_IN_HORIZON if abs(other.lateral_speed) > _CUT_IN_SPEED else 0.0
+        )
         return min(abs(now), abs(soon)) < reach or now * soon < 0

@@ -19,7 +19,9 @@ class Rule(NamedTuple):
     target: str
     reason: str
     when: str = ""  # a method of the machine that must be true...
-    after: str = ""  # ...for as many seconds as this setting says; without `when`, since the state was entered
+    after: str = (
+        ""  # ...for as many seconds as this setting says; without `when`, since the state was entered
+    )
     escape: str = ""  # the name of the way out, where the rule departs from the protocol
     then: str = ""  # a method to call on the way
     vital: bool = False  # an escape that safety needs, and that cannot be switched off
@@ -54,7 +56,9 @@ class TableMachine:
 
     @classmethod
     def states(cls) -> list[str]:
-        return list(dict.fromkeys(name for rule in cls.RULES for name in (*rule.sources.split(), rule.target)))
+        return list(
+            dict.fromkeys(name for rule in cls.RULES for name in (*rule.sources.split(), rule.target))
+        )
 
     def advance(self, now: float) -> None:
         self._now = now

@@ -26,7 +26,9 @@ class Placer:
         self._places: dict[int, tuple[float, int]] = {}  # along and lane of each track, a step ago
         self._hazard_places: dict[tuple[float, float], tuple[float, float, float]] = {}
 
-    def neighbours(self, ego: Ego, own_id: int, tracks: Sequence[Track], senders: Mapping[int, Sender]) -> list[Neighbour]:
+    def neighbours(
+        self, ego: Ego, own_id: int, tracks: Sequence[Track], senders: Mapping[int, Sender]
+    ) -> list[Neighbour]:
         # The inner lane of a bend is shorter than the line that `along` is measured on.
         scale = 1 - self._road.curvature(ego.along) * ego.lateral
         before, self._places = self._places, {}
@@ -106,7 +108,9 @@ class Placer:
         placed = []
         for hazard in hazards:
             point = hazard.x, hazard.y
-            along, lateral, heading = self._hazard_places[point] = before.get(point) or self._road.locate(*point)
+            along, lateral, heading = self._hazard_places[point] = before.get(point) or self._road.locate(
+                *point
+            )
             oncoming = hazard.heading is not None and math.cos(hazard.heading - heading) < 0
             if abs(lateral) < _ON_THIS_ROAD and not oncoming:
                 placed.append(PlacedHazard(hazard, along - ego.along))
@@ -120,7 +124,12 @@ def reported_vehicles(
     reported = []
     for reporter in neighbours:
         message = reporter.iclcm
-        if message is None or message.mio_range is None or message.mio_id == own_id or reporter.lane == own_lane:
+        if (
+            message is None
+            or message.mio_range is None
+            or message.mio_id == own_id
+            or reporter.lane == own_lane
+        ):
             continue
         rear = reporter.offset + reporter.length / 2 + message.mio_range
         known = any(

@@ -77,6 +77,7 @@ class PlatoonPlanner:
         plan.intent.platoon = self.platoon
         plan.intent.ready = waiting
         plan.intent.tail = self.platoon != Platoon.NONE and not any(
-            other.offset < 0 and other.iclcm and other.iclcm.platoon == self.platoon for other in scene.neighbours
+            other.offset < 0 and other.iclcm and other.iclcm.platoon == self.platoon
+            for other in scene.neighbours
         )
         return plan

@@ -10,7 +10,11 @@ from cooperative.planning.conflict import Conflict, find_conflict
 from cooperative.planning.context import Context, Crossing
 from cooperative.planning.scene import Neighbour, Scene
 
-INTENTIONS: dict[Turn, Intention] = {"straight": Intention.STRAIGHT, "left": Intention.LEFT, "right": Intention.RIGHT}
+INTENTIONS: dict[Turn, Intention] = {
+    "straight": Intention.STRAIGHT,
+    "left": Intention.LEFT,
+    "right": Intention.RIGHT,
+}
 _ON_ROUTE = 3.0  # m to the side
 _MOVING = 1.0  # m/s
 _TURNING_IN = 0.3  # rad against the main road: such a vehicle has come out of the side road
@@ -44,8 +48,15 @@ class PriorityWatch:
             said = [turn for turn in self._conflicts if INTENTIONS[turn] == vehicle.iclcm.intention]
             self._possible = said or list(self._conflicts)
         self._along = self._approach.locate(vehicle.x, vehicle.y, ARM_LENGTH - 20)[0]
-        if vehicle.seen or vehicle.iclcm_age < 1.0 or vehicle.station_id is None or vehicle.position_std < 1.2 + _CURRENT:
-            self.passed = self.passed or any(self._has_passed(vehicle, conflict) for conflict in self.conflicts)
+        if (
+            vehicle.seen
+            or vehicle.iclcm_age < 1.0
+            or vehicle.station_id is None
+            or vehicle.position_std < 1.2 + _CURRENT
+        ):
+            self.passed = self.passed or any(
+                self._has_passed(vehicle, conflict) for conflict in self.conflicts
+            )
 
     def _has_passed(self, vehicle: Neighbour, conflict: Conflict) -> bool:
         along, lateral, _ = conflict.route.locate(vehicle.x, vehicle.y, conflict.leaves)
@@ -95,6 +106,8 @@ class PriorityWatch:
         ego = scene.ego
         views = [mount.placed(ego.x, ego.y, ego.heading) for mount in self._context.radars]
         watched = 0
-        while scene.all_radars_live and any(view.covers(*self._approach.pose(enters - watched)[:2]) for view in views):
+        while scene.all_radars_live and any(
+            view.covers(*self._approach.pose(enters - watched)[:2]) for view in views
+        ):
             watched += 2
         return watched / speed_limit if watched >= _WATCHED_APPROACH else 0.0

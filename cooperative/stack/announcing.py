@@ -25,7 +25,9 @@ _HANDSHAKE = {
 }
 
 
-def compose_iclcm(profile: VehicleProfile, scene: Scene, plan: Plan, demand: Demand, radar_live: bool) -> Iclcm:
+def compose_iclcm(
+    profile: VehicleProfile, scene: Scene, plan: Plan, demand: Demand, radar_live: bool
+) -> Iclcm:
     ego, intent, ahead, engaged = scene.ego, plan.intent, plan.ahead, scene.engaged
     # What the car will really do: it cannot exceed its engine, nor brake from rest.
     acceleration = min(demand.acceleration, profile.actuation.max_acceleration(max(ego.speed, 0.0)))
@@ -100,7 +102,9 @@ class BreakdownWarning:
                 station.den.cancel(now, self._action)
                 self._action = None
         elif self._action is None or now - self._updated_at >= _UPDATE_EVERY:
-            hazard = Hazard(Cause.STATIONARY_VEHICLE, ego.x, ego.y, _BREAKDOWN, ego.heading, max(ego.speed, 0.0))
+            hazard = Hazard(
+                Cause.STATIONARY_VEHICLE, ego.x, ego.y, _BREAKDOWN, ego.heading, max(ego.speed, 0.0)
+            )
             if self._action is None:
                 self._action = station.den.trigger(now, hazard, validity=_VALIDITY)
                 self._events.append(Event("message", "DENM", "stationary vehicle"))

@@ -71,7 +71,8 @@ class Stack:
         request = inputs.request or _NO_REQUEST
         self._take(request, inputs)
         ego = self._ego_filter.step(now, inputs.fix, inputs.wheels)
-        received = self.station.receive(now, inputs.frames, ego and OwnState(ego.x, ego.y, ego.heading, ego.speed))
+        place = None if ego is None else OwnState(ego.x, ego.y, ego.heading, ego.speed)
+        received = self.station.receive(now, inputs.frames, place)
         if ego is None:
             return Outputs(events=self._drain_events())
 
@@ -191,7 +192,9 @@ class Stack:
         self._focus = {target.vehicle.key for target in plan.targets}
         return plan
 
-    def _announce(self, scene: Scene, plan: Plan, demand: Demand, level: Level, blinker: Blinker) -> list[bytes]:
+    def _announce(
+        self, scene: Scene, plan: Plan, demand: Demand, level: Level, blinker: Blinker
+    ) -> list[bytes]:
         ego, geometry = scene.ego, self.setup.profile.geometry
         radar_live = level is not Level.NO_RADAR and (level is not Level.STOPPING or scene.all_radars_live)
         iclcm = compose_iclcm(self.setup.profile, scene, plan, demand, radar_live)

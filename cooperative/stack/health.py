@@ -40,7 +40,15 @@ class Supervisor:
         self._gnss = self._odometry = self._interface = now
         self._radars = [now] * radars
 
-    def note(self, now: float, radio: bool, fixed_at: float | None, odometry: bool, interface: bool, radars: Iterable[int]) -> None:
+    def note(
+        self,
+        now: float,
+        radio: bool,
+        fixed_at: float | None,
+        odometry: bool,
+        interface: bool,
+        radars: Iterable[int],
+    ) -> None:
         self._radio = now if radio else self._radio
         self._gnss = fixed_at or self._gnss
         self._odometry = now if odometry else self._odometry
@@ -64,7 +72,11 @@ class Supervisor:
         no_radar = radar_age > settings.radar_age
         for failed, level, reason in (
             (now - self._odometry > settings.odometry_age, Level.STOPPING, "no wheel speeds"),
-            (now - self._interface > settings.interface_age, Level.STOPPING, "no report from the vehicle interface"),
+            (
+                now - self._interface > settings.interface_age,
+                Level.STOPPING,
+                "no report from the vehicle interface",
+            ),
             (no_radar and no_radio, Level.STOPPING, "neither radar nor radio"),
             (radar_age > settings.longest_without_radar, Level.STOPPING, "no radar for too long"),
             (now - self._gnss > settings.longest_without_gnss, Level.STOPPING, "no GNSS for too long"),

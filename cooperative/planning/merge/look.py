@@ -20,7 +20,8 @@ def sees_lane(radars: Sequence[RadarMount], left: float) -> bool:
     """Whether the radars together watch a lane `left` metres to the side, from well behind to well ahead."""
     views = [mount.placed(0.0, 0.0, 0.0) for mount in radars]
     return all(
-        any(view.covers(forward, left) for view in views) for forward in range(-_COVERED_BEHIND, _COVERED_AHEAD, 2)
+        any(view.covers(forward, left) for view in views)
+        for forward in range(-_COVERED_BEHIND, _COVERED_AHEAD, 2)
     )
 
 
@@ -28,9 +29,13 @@ class Look:
     """Distances are from our centre, in a frame that moves with the open lane's traffic."""
 
     def __init__(self, context: Context, now: float) -> None:
-        half_angle = math.radians(min(context.radars[0].field_of_view_deg, 170.0)) / 2 if context.radars else 1e-6
+        half_angle = (
+            math.radians(min(context.radars[0].field_of_view_deg, 170.0)) / 2 if context.radars else 1e-6
+        )
         half_length = context.geometry.length / 2
-        self._first_visible = half_length + (context.road.layout.lane_width + _SIDE_MARGIN) / math.tan(half_angle)
+        self._first_visible = half_length + (context.road.layout.lane_width + _SIDE_MARGIN) / math.tan(
+            half_angle
+        )
         self._needed_from = -half_length - _REAR_MARGIN
         self._seen_from = self._first_visible
         self._time = now

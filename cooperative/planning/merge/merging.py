@@ -109,7 +109,9 @@ class MergingCar(MergeRole):
 
     def accepted(self) -> bool:
         ahead = self._slot.ahead
-        return ahead is None or (ahead.iclcm is not None and ahead.iclcm.backward_id == self._scene.station_id)
+        return ahead is None or (
+            ahead.iclcm is not None and ahead.iclcm.backward_id == self._scene.station_id
+        )
 
     def unpaired(self) -> bool:
         return self._slot.behind is not None and not holds_back(self._scene, self._slot.behind)
@@ -218,4 +220,6 @@ class MergingCar(MergeRole):
         return self._driver.settled(self._scene)
 
     def at_the_roadworks(self) -> bool:
-        return self._stop_in is not None and self._stop_in < _AT_THE_LINE and self._scene.ego.speed < _STANDING
+        return (
+            self._stop_in is not None and self._stop_in < _AT_THE_LINE and self._scene.ego.speed < _STANDING
+        )

@@ -30,7 +30,9 @@ class MergePlanner(PlatoonPlanner):
         over = self.heat.state == "finished" and isinstance(self.role, YieldingCar)
         if self.heat.state == "waiting" or over:
             return plan
-        self.role.step(scene, plan, may_manoeuvre=scene.engaged and scene.sensors_sound and not self.corridor.open)
+        self.role.step(
+            scene, plan, may_manoeuvre=scene.engaged and scene.sensors_sound and not self.corridor.open
+        )
         plan.intent.backward_id = follower_id(scene)
         if self.role.state != "platooning":
             plan.state = self.role.state

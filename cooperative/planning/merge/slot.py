@@ -26,7 +26,12 @@ class Slot(msgspec.Struct, frozen=True):
 def is_to_merge(other: Neighbour) -> bool:
     """Whether it says that it is a car of platoon A that has not begun to merge."""
     message = other.iclcm
-    return message is not None and message.platoon == Platoon.A and not message.merging and other.lane != OPEN_LANE
+    return (
+        message is not None
+        and message.platoon == Platoon.A
+        and not message.merging
+        and other.lane != OPEN_LANE
+    )
 
 
 def holds_back(scene: Scene, other: Neighbour) -> bool:
@@ -67,7 +72,9 @@ def find_slot(scene: Scene, passed_over: Container[int]) -> Slot:
             break
         if other.offset > -_CLEARLY_BEHIND or other.key in passed_over:
             split = index + 1
-    return Slot(traffic, traffic[split - 1] if split else None, traffic[split] if split < len(traffic) else None)
+    return Slot(
+        traffic, traffic[split - 1] if split else None, traffic[split] if split < len(traffic) else None
+    )
 
 
 def follower_id(scene: Scene) -> int | None:

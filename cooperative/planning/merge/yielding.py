@@ -23,7 +23,9 @@ class YieldingCar(MergeRole):
     RULES = YIELDING_CAR
     RESTING = ("platooning", "ready")
 
-    def __init__(self, context: Context, driver: LaneDriver, scene: Scene, initial: str = "platooning") -> None:
+    def __init__(
+        self, context: Context, driver: LaneDriver, scene: Scene, initial: str = "platooning"
+    ) -> None:
         super().__init__(initial, context, driver, scene)
         self._partner_key: int | None = None
         self._partner: Neighbour | None = None
@@ -37,7 +39,9 @@ class YieldingCar(MergeRole):
             # A track that was lost and found again has a new key; a station that changed its id has not.
             by_key = (other for other in scene.neighbours if other.key == self._partner_key)
             self._pair(next(by_key, None) or scene.station(self._partner_id))
-        in_lane = (other for other in reversed(scene.neighbours) if other.offset > 0 and other.lane == OPEN_LANE)
+        in_lane = (
+            other for other in reversed(scene.neighbours) if other.offset > 0 and other.lane == OPEN_LANE
+        )
         self._in_lane = next((other for other in in_lane if not other.doubted), None)
         self.advance(scene.now)
         if self._partner_key is not None:
@@ -98,7 +102,11 @@ class YieldingCar(MergeRole):
 
     def partner_left(self) -> bool:
         partner = self._partner
-        return partner is not None and partner.iclcm is not None and (not self.accepted() or partner.offset < -_CLEARLY_AHEAD)
+        return (
+            partner is not None
+            and partner.iclcm is not None
+            and (not self.accepted() or partner.offset < -_CLEARLY_AHEAD)
+        )
 
     def partners_turn(self) -> bool:
         message = self._partner.iclcm if self._partner else None

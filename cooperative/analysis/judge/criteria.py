@@ -1,0 +1,70 @@
+"""Everything that the judge can measure, and the verdict on it."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from cooperative.analysis.heat import Criterion
+
+Measures = dict[str, float | None]  # None: there was nothing to measure
+Limits = Mapping[str, float]
+
+
+class Measure(NamedTuple):
+    unit: str
+    description: str
+    lower_bound: bool = False
+
+
+MEASURES = {
+    "collisions": Measure("", "Pairs of vehicles that touched"),
+    "collisions_caused": Measure("", "Collisions that one of our cars drove or steered into"),
+    "smallest_gap": Measure(
+        "m", "Between bumpers in one lane, where our car follows or has just cut in", True
+    ),
+    "largest_acceleration": Measure("m/s²", "Of our cars, speeding up or braking"),
+    "largest_jerk": Measure("m/s³", "Of our cars, while moving"),
+    "largest_lateral_acceleration": Measure("m/s²", "Of our cars"),
+    "unmerged": Measure("", "Our cars that did not end in lane 1"),
+    "in_roadworks": Measure("", "Our cars that reached the roadworks in the closed lane"),
+    "stops": Measure("", "Our cars that came to a stop after the start"),
+    "merged_after": Measure("s", "From the start of the heat until the last of our cars is in lane 1"),
+    "amplification": Measure("", "The last car's speed range over the leader's"),
+    "largest_spacing_error": Measure("m", "Of any follower, against standstill distance + headway × speed"),
+    "rms_spacing_error": Measure("m", "Of the worst follower"),
+    "arrival_time_error": Measure("s", "Of the front bumper at the edge of the zone"),
+    "arrival_speed_error": Measure("km/h", "At the edge of the zone"),
+    "speed_in_zone": Measure("km/h", "The highest of our cars"),
+    "smallest_distance": Measure("m", "Body to body, to any car in or crossing our lane", True),
+    "priority_car_slowed": Measure("km/h", "Under the speed that it drives on an empty road"),
+    "still_in_zone": Measure("", "Our cars that had not left the zone at the end"),
+    "time_in_zone": Measure("s", "Of the slowest of our cars"),
+    "not_overtaken": Measure("", "Vehicles that the emergency vehicle did not get past"),
+    "emergency_vehicle_slowed": Measure("km/h", "Under its speed at the start"),
+    "off_lane_centre": Measure("m", "The most of our cars, at the end"),
+}
+_SUFFIXES = {"": "", "m": "_m", "s": "_s", "km/h": "_kmh", "m/s²": "_mps2", "m/s³": "_mps3"}
+
+
+def figure_name(name: str) -> str:
+    """A measure's name with its unit, as in `smallest_gap_m`."""
+    return name + _SUFFIXES[MEASURES[name].unit]
+
+
+def judge(measures: Measures, limits: Limits) -> tuple[tuple[Criterion, ...], dict[str, float]]:
+    """The criteria for the measures that have a limit, and the others as plain figures.
+
+    A distance that never came up cannot be too small. Anything else that could not be measured fails.
+    """
+    criteria = []
+    for name, limit in limits.items():
+        value, (unit, description, lower_bound) = measures.get(name), MEASURES[name]
+        passed = lower_bound if value is None else value >= limit if lower_bound else value <= limit
+        criteria.append(
+            Criterion(name, value, limit, passed, "at least" if lower_bound else "at most", unit, description)
+        )
+    figures = {
+        figure_name(name): value
+        for name, value in measures.items()
+        if name not in limits and value is not None
+    }
+    return tuple(criteria), figures

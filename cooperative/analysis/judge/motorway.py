@@ -1,0 +1,59 @@
+"""What is measured of a merge, a platoon and an emergency corridor."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from cooperative.analysis.heat import Trajectory, Truth
+from cooperative.analysis.judge.criteria import Measures
+from cooperative.planning import Spacing
+
+_UNDER_WAY, _STOPPED = 3.0, 0.5  # m/s
+_STEADY = 0.5  # m/s; a leader whose speed ranges less gives nothing to amplify
+
+
+def measure_merge(truth: Truth, roadworks: float, lane_width: float) -> Measures:
+    """`roadworks` is where along the road every lane but lane 1 ends."""
+    ours = [car for car in truth.vehicles if car.ours]
+    intruders = stops = 0
+    for car in ours:
+        over_the_line = car.lateral + car.width / 2 > lane_width / 2
+        # A wide vehicle may overhang the line from its own lane; it is in the roadworks once it is in the other.
+        intruders += bool(np.any((car.along + car.length / 2 >= roadworks) & over_the_line & (car.lane != 1)))
+        stops += bool(np.any(np.maximum.accumulate(car.speed > _UNDER_WAY) & (car.speed < _STOPPED)))
+    unmerged = sum(int(car.lane[-1] != 1) for car in ours)
+    outside = np.flatnonzero(np.any([car.lane != 1 for car in ours], axis=0))
+    merged_after = None if unmerged or not len(outside) else float(truth.times[outside[-1] + 1])
+    return {"unmerged": unmerged, "in_roadworks": intruders, "stops": stops, "merged_after": merged_after}
+
+
+def measure_following(
+    truth: Truth, platoon: Sequence[Trajectory], spacing: Spacing, settled_from: float
+) -> Measures:
+    """`platoon` runs from front to back. The amplification is taken from `settled_from` seconds on."""
+    if len(platoon) < 2:
+        return {}
+    errors = [
+        np.hypot(front.x - back.x, front.y - back.y)
+        - (front.length + back.length) / 2
+        - (spacing.standstill + spacing.headway * back.speed)
+        for front, back in pairwise(platoon)
+    ]
+    settled = truth.times >= settled_from
+    first, last = (float(np.ptp(platoon[i].speed[settled])) if settled.any() else 0.0 for i in (0, -1))
+    return {
+        "amplification": last / first if first > _STEADY else None,
+        "largest_spacing_error": float(np.abs(errors).max()),
+        "rms_spacing_error": float(np.sqrt(np.mean(np.square(errors), axis=1)).max()),
+    }
+
+
+def measure_corridor(truth: Truth, emergency: Trajectory, lane_width: float) -> Measures:
+    others = [car for car in truth.vehicles if car is not emergency]
+    offsets = [abs(car.lateral[-1] - (car.lane[0] - 1) * lane_width) for car in others if car.ours]
+    return {
+        "not_overtaken": sum(int(car.along[-1] >= emergency.along[-1]) for car in others),
+        "emergency_vehicle_slowed": float(emergency.speed[0] - emergency.speed.min()) * 3.6,
+        "off_lane_centre": float(max(offsets)) if offsets else None,
+    }

@@ -1,0 +1,60 @@
+"""What commands show: progress on a terminal, and a heat's verdict."""
+
+import re
+import sys
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from cooperative.analysis.heat import HeatResult
+
+
+@contextmanager
+def progress(description: str, total: float | None, unit: str) -> Iterator[Callable[[float], None]]:
+    """Yields a function to call with the amount done. Shows nothing unless standard error is a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda _: None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    count = "{task.completed:.0f}" + ("" if total is None else " of {task.total:.0f}")
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TextColumn(f"{count} {unit}")
+    with Progress(
+        *columns, TimeElapsedColumn(), console=Console(stderr=True), transient=True, refresh_per_second=4
+    ) as bar:
+        task = bar.add_task(printable(description), total=total)
+        yield lambda done: bar.update(task, completed=done)
+
+
+def printable(text: str) -> str:
+    """Users' text must not steer the terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", "?", text)
+
+
+def default_folder(name: str, suffix: str = "") -> Path:
+    return Path("out") / ((re.sub(r"[^\w-]+", "-", name).strip("-")[:60] or "heat") + suffix)
+
+
+def print_verdict(result: "HeatResult", out: Path, as_json: bool) -> None:
+    if as_json:
+        print((out / "result.json").read_text(encoding="utf-8"), end="")
+        return
+    print(
+        f"{printable(result.scenario)}, seed {result.seed}, {printable(result.conditions)}:"
+        f" {'passed' if result.passed else 'FAILED'} ({result.simulated_s:.1f} s simulated in {result.wall_s:.1f} s)"
+    )
+    for criterion in result.criteria:
+        value = "not measured" if criterion.value is None else f"{criterion.value:.4g} {criterion.unit}"
+        limit = f"{criterion.bound} {criterion.limit:g} {criterion.unit}".strip()
+        print(
+            f"  {'pass' if criterion.passed else 'FAIL'}  {criterion.name.replace('_', ' '):26}{value:14}{limit}"
+        )
+    for name, figure in result.figures.items():
+        print(f"        {name:34}{figure:.4g}")
+    if escapes := Counter(event.name for event in result.events if event.kind == "escape"):
+        print("Escapes: " + ", ".join(f"{name} ({count})" for name, count in escapes.most_common()))
+    print(f"Report: {(out / 'report.html').resolve()}")

@@ -1,0 +1,21 @@
+"""Other teams' cars, human drivers and the organiser's vehicles. They are scripts, and none runs our stack."""
+
+import random
+
+from cooperative.sim.actors.drivers import HumanDriver, IgnoringCar, ScriptedDriver
+from cooperative.sim.actors.strict import SlowCar, StrictCar
+from cooperative.sim.entrant import Entrant
+from cooperative.sim.vehicle import Vehicle
+
+_ACTORS = {
+    "strict": StrictCar,
+    "slow": SlowCar,
+    "ignoring": IgnoringCar,
+    "mute": IgnoringCar,  # with its radio off
+    "human": HumanDriver,
+    "scripted": ScriptedDriver,
+}
+
+
+def make_actor(entrant: Entrant, chance: random.Random) -> Vehicle:
+    return _ACTORS[entrant.driver](entrant, chance)

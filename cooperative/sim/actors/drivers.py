@@ -1,0 +1,93 @@
+"""Drivers who take no part in the handshake."""
+
+import math
+import random
+from typing import TYPE_CHECKING
+
+from msgspec.structs import replace
+
+from cooperative.events import Event
+from cooperative.its import Iclcm, Platoon
+from cooperative.planning import Spacing
+from cooperative.sim.actors.actor import Actor
+from cooperative.sim.entrant import Entrant
+
+if TYPE_CHECKING:
+    from cooperative.sim.world import World
+
+_SEEKING = 2.0  # m/s under the traffic's speed, while it looks for a gap
+_CLOSING_TIME = 2.5  # s
+
+
+class IgnoringCar(Actor):
+    """An automated car that sends CAMs and iCLCMs, but pairs with nobody, makes no gap and merges unannounced."""
+
+    accepted_gap = 9.0  # m to the cars ahead and behind
+
+    def wants_lane_one(self, world: "World") -> bool:
+        return self.along >= world.stage.zone_start
+
+    def drive(self, world: "World") -> float:
+        speed = self.cruise_speed(world)
+        if self.goal_lane > 1 and self.wants_lane_one(world):
+            if self._fits(world, self.goal_lane - 1):
+                self.change_lane(self.goal_lane - 1)
+                world.log(self.id, Event("state", "changing-lane", "without a handshake"))
+            else:
+                speed = max(speed - _SEEKING, 0.0)
+        return self.keep_lane(world, speed)
+
+    def _fits(self, world: "World", lane: int) -> bool:
+        for other in world.vehicles:
+            if other is not self and other.lane == lane:
+                back, front = (self, other) if other.along > self.along else (other, self)
+                closing = max(back.speed - front.speed, 0.0)
+                if back.gap_to(front) < self.accepted_gap + closing * _CLOSING_TIME + closing**2 / 4:
+                    return False
+        return not self.changing_lane
+
+    def announce(self, world: "World") -> Iclcm | None:
+        message = super().announce(world)
+        merged = message is not None and message.platoon == Platoon.A and self.lane == 1
+        return replace(message, platoon=Platoon.B) if message and merged else message
+
+
+class HumanDriver(IgnoringCar):
+    """Has no radio, holds no steady speed, and takes gaps that no automated car would."""
+
+    lag = 0.5
+    change_time = 3.5
+    accepted_gap = 5.0
+
+    def __init__(self, entrant: Entrant, chance: random.Random) -> None:
+        super().__init__(entrant, chance)
+        self.spacing = Spacing(standstill=6.0, headway=1.3)
+        self._wander = math.tau / chance.uniform(15, 35), chance.uniform(0, math.tau)
+
+    def cruise_speed(self, world: "World") -> float:
+        rate, phase = self._wander
+        return super().cruise_speed(world) * (1 + 0.04 * math.sin(rate * world.t + phase))
+
+    def wants_lane_one(self, world: "World") -> bool:
+        at = self.entrant.cuts_in_at
+        return super().wants_lane_one(world) if at is None else world.t >= at
+
+
+class ScriptedDriver(Actor):
+    """Follows its cues to the letter, blind to everyone else."""
+
+    lag = 0.01
+    change_time = 4.0
+
+    def __init__(self, entrant: Entrant, chance: random.Random) -> None:
+        super().__init__(entrant, chance)
+        self._cues = sorted(entrant.script, key=lambda cue: -cue.at)
+        self._goal_speed, self._rate = entrant.speed, 0.0
+
+    def drive(self, world: "World") -> float:
+        while self._cues and self._cues[-1].at <= world.t:
+            cue = self._cues.pop()
+            self.change_lane(cue.lane or self.goal_lane)
+            if cue.speed is not None:
+                self._goal_speed, self._rate = cue.speed, cue.acceleration
+        return min(max(10 * (self._goal_speed - self.speed), -self._rate), self._rate)

@@ -1,0 +1,108 @@
+"""Another team's car that follows the merge handshake to the letter. Where a message does not come, it waits."""
+
+import random
+from typing import TYPE_CHECKING
+
+from msgspec.structs import replace
+
+from cooperative.events import Event
+from cooperative.its import Iclcm, Platoon, Received
+from cooperative.sim.actors.actor import Actor
+from cooperative.sim.entrant import Entrant
+from cooperative.sim.vehicle import Vehicle
+
+if TYPE_CHECKING:
+    from cooperative.sim.world import World
+
+_GAP_SHARE = 0.9  # of the following distance, at which a gap counts as open
+_OPENING_SPEED, _OPENING_DECELERATION = 2.5, 1.2  # m/s and m/s²
+
+
+class StrictCar(Actor):
+    hesitation = 0.0  # s before each step of the protocol
+
+    def __init__(self, entrant: Entrant, chance: random.Random) -> None:
+        super().__init__(entrant, chance)
+        self.state = "platooning"
+        self._platoon = entrant.mission.platoon
+        self._heard: dict[int, Iclcm] = {}
+        self._partner: Vehicle | None = None
+        self._due_at: float | None = None
+
+    def hear(self, world: "World", received: Received) -> None:
+        self._heard.update((heard.message.station_id, heard.message) for heard in received.iclcms)
+
+    def _said(self, vehicle: Vehicle | None) -> Iclcm:
+        return self._heard.get(vehicle.id, Iclcm()) if vehicle else Iclcm()
+
+    def _follower(self) -> int | None:
+        """The station that names this one as its forward partner."""
+        return next((id_ for id_, message in self._heard.items() if message.forward_id == self.id), None)
+
+    def _gap_is_open(self) -> bool:
+        partner = self._partner
+        return partner is None or self.gap_to(partner) >= _GAP_SHARE * self.spacing.gap(self.speed)
+
+    def _next_state(self, world: "World") -> str | None:
+        partner, in_a = self._said(self._partner), self._platoon == Platoon.A
+        accepted = self._partner is None or partner.backward_id == self.id
+        if self.state == "platooning":
+            requested = any(message.merge_request for message in self._heard.values())
+            return None if not requested else "queued" if in_a else "asking"
+        if self.state == "queued":
+            ahead = self.nearest_ahead(world, self.lane)
+            turn = ahead is None or self._said(ahead).merging or self._said(ahead).platoon == Platoon.B
+            return "pairing" if turn else None
+        if self.state in ("pairing", "asking") and accepted:
+            return "opening" if in_a or self._partner else "done"
+        if self.state == "opening" and self._gap_is_open():
+            consent = any(m.forward_id == self.id and m.safe_to_merge for m in self._heard.values())
+            return "safe-to-merge" if not in_a else "cleared" if consent else None
+        if self.state == "cleared" and self.along >= world.stage.zone_start:
+            return "changing-lane"
+        if self.state == "changing-lane" and not self.changing_lane:
+            return "done"
+        return "done" if not in_a and self._partner and partner.platoon == Platoon.B else None
+
+    def _enter(self, world: "World", state: str) -> None:
+        self.state, self._due_at = state, None
+        world.log(self.id, Event("state", state))
+        if state in ("pairing", "asking"):
+            self._partner = self.nearest_ahead(world, 1 if state == "pairing" else 2)
+        elif state == "changing-lane":
+            self.change_lane(1)
+        elif state == "done":
+            self._partner, self._platoon = None, Platoon.B
+
+    def drive(self, world: "World") -> float:
+        if state := self._next_state(world):
+            self._due_at = self._due_at or world.t + self.hesitation
+            if world.t >= self._due_at:
+                self._enter(world, state)
+        wanted = self.keep_lane(world, self.cruise_speed(world))
+        partner = self._partner
+        if partner is not None and self.state not in ("pairing", "asking"):
+            gentlest = max(0.8 * (partner.speed - _OPENING_SPEED - self.speed), -_OPENING_DECELERATION)
+            wanted = min(wanted, max(self.follow(self.gap_to(partner), partner.speed), min(gentlest, 0.0)))
+        return wanted
+
+    def announce(self, world: "World") -> Iclcm | None:
+        message = super().announce(world)
+        follower = None if self.state == "platooning" else self._follower()
+        return message and replace(
+            message,
+            platoon=self._platoon,
+            forward_id=self._partner.id if self._partner else None,
+            backward_id=follower,
+            acknowledge=follower is not None,
+            head=self._platoon == Platoon.A and self.state in ("pairing", "opening"),
+            safe_to_merge=self.state == "safe-to-merge",
+            merging=self.state in ("cleared", "changing-lane"),
+        )
+
+
+class SlowCar(StrictCar):
+    hesitation = 4.0
+    lag = 0.8
+    pull = 0.9
+    change_time = 8.0

@@ -1,0 +1,92 @@
+"""One of our cars: a body with sensors, and the stack and vehicle interface that drive it."""
+
+import random
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from msgspec.structs import replace
+
+from cooperative.actuation import CarFeedback, StateReport, VehicleInterface
+from cooperative.perception import WheelSpeeds
+from cooperative.sim.entrant import Entrant
+from cooperative.sim.gnss import Gnss
+from cooperative.sim.plant import Plant
+from cooperative.sim.plugins import load_class
+from cooperative.sim.radar import Radars
+from cooperative.sim.vehicle import Vehicle
+from cooperative.stack import DriverRequest, Inputs, Outputs, Stack
+
+if TYPE_CHECKING:
+    from cooperative.sim.world import World
+
+
+class Car(Vehicle):
+    """The hardware alone. A subclass works its pedals and wheel, by setting `signals`."""
+
+    ours = True
+
+    def __init__(self, entrant: Entrant, chance: random.Random) -> None:
+        super().__init__(entrant)
+        profile = entrant.profile
+        self.plant = Plant(
+            profile.geometry, profile.actuation, self.x, self.y, self.heading, self.speed, load=entrant.load
+        )
+        self.gnss, self.radars = Gnss(self, chance), Radars(self, chance)
+        self.signals = (
+            VehicleInterface(profile.actuation).step(0.0, self.plant.feedback(), None, None).signals
+        )
+        self._chance = chance
+
+    def read_wheels(self, now: float) -> tuple[WheelSpeeds, CarFeedback]:
+        """A wheel that stands still reads exactly zero."""
+        noise, gauss = self.sensors.wheel_speed_std if self.speed else 0.0, self._chance.gauss
+        left, right = self.plant.wheel_speeds()
+        left, right = left + gauss(0, noise), right + gauss(0, noise)
+        return WheelSpeeds(now, left, right), replace(self.plant.feedback(), speed=(left + right) / 2)
+
+    def move(self, dt: float) -> None:
+        plant = self.plant
+        plant.advance(dt, self.signals)
+        self.x, self.y, self.heading, self.speed = plant.x, plant.y, plant.heading, plant.speed
+        self.acceleration, self.yaw_rate = plant.acceleration, plant.yaw_rate
+        self.along, self.lateral, _ = self.road.locate(plant.x, plant.y, self.along + plant.speed * dt)
+
+
+class StackCar(Car):
+    """Its stack gets encoded frames and noisy measurements, and nothing else of the world."""
+
+    def __init__(self, entrant: Entrant, chance: random.Random) -> None:
+        super().__init__(entrant, chance)
+        planner, controller = (name and load_class(name) for name in (entrant.planner, entrant.controller))
+        self.stack = Stack(entrant.setup, planner or None, controller or None)
+        self.interface = VehicleInterface(entrant.profile.actuation)
+        self.outputs = Outputs()
+        self._report: StateReport | None = None
+
+    def request(self) -> DriverRequest:
+        """The driver engages as soon as the stack is ready, once."""
+        return DriverRequest(
+            engage=True if self.outputs.control is None else None,
+            set_speed=self.set_speed,
+            set_speed_rate=self.set_speed_rate,
+            brake=self.brake,
+            station_id=self.pseudonym,
+        )
+
+    def think(self, world: "World", frames: Sequence[bytes]) -> Sequence[bytes]:
+        now = world.now + self.sensors.clock_offset
+        wheels, feedback = self.read_wheels(now)
+        inputs = Inputs(
+            frames=tuple(frames),
+            fix=self.gnss.read(world.t, now),
+            wheels=wheels if self.sensors.wheels else None,
+            scans=self.radars.scan(world.steps, now, world.bodies),
+            report=self._report,
+            request=self.request(),
+        )
+        outputs = self.outputs = self.stack.step(now, inputs)
+        actuated = self.interface.step(now, feedback, outputs.control, outputs.state)
+        self.signals, self._report = actuated.signals, actuated.report
+        for event in outputs.events:
+            world.log(self.id, event)
+        return outputs.frames

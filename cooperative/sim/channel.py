@@ -1,0 +1,96 @@
+"""The air: which frame reaches whom, and when. A frame arrives at the first step after its latency."""
+
+import math
+import random
+from collections import defaultdict
+from collections.abc import Sequence
+
+from cooperative.sim.conditions import RadioConditions
+from cooperative.sim.vehicle import Node
+
+_ROUNDING = 1e-6
+
+
+class _Link:
+    """Bursts follow Gilbert's model: good and bad spells of exponential length."""
+
+    def __init__(self) -> None:
+        self.radio: RadioConditions | None = None
+        self.down = False
+        self.changes_at = 0.0
+
+    def update(self, t: float, radio: RadioConditions, chance: random.Random) -> None:
+        bursty = radio.burst is not None and 0 < radio.loss < 1
+        if radio is not self.radio:
+            self.radio = radio
+            self._in_burst = bursty and chance.random() < radio.loss
+            self._spell_ends = t + self._spell(radio, chance) if bursty else math.inf
+            self._outage_ends = -math.inf
+            self._outage_at = (
+                t + chance.expovariate(1 / radio.outage_every) if radio.outage_every else math.inf
+            )
+        while t >= self._spell_ends:
+            self._in_burst = not self._in_burst
+            self._spell_ends += self._spell(radio, chance)
+        while radio.outage_every and t >= self._outage_at:
+            self._outage_ends = self._outage_at + chance.uniform(*radio.outage)
+            self._outage_at = self._outage_ends + chance.expovariate(1 / radio.outage_every)
+        out = t < self._outage_ends
+        self.down = out or self._in_burst
+        self.changes_at = self._outage_ends if out else min(self._spell_ends, self._outage_at)
+
+    def _spell(self, radio: RadioConditions, chance: random.Random) -> float:
+        bad = radio.burst or 0.0
+        return chance.expovariate(1 / (bad if self._in_burst else bad * (1 - radio.loss) / radio.loss))
+
+
+class Channel:
+    def __init__(self, nodes: Sequence[Node], period: float, chance: random.Random) -> None:
+        self._period = period
+        self._chance = chance
+        self._inboxes: dict[int, defaultdict[int, list[bytes]]] = {
+            node.id: defaultdict(list) for node in nodes
+        }
+        self._links = {
+            sender.id: [(node, _Link(), self._inboxes[node.id]) for node in nodes if node is not sender]
+            for sender in nodes
+        }
+        self._next_turn = dict.fromkeys(self._inboxes, 0.0)
+
+    def collect(self, step: int, node: Node) -> Sequence[bytes]:
+        frames = self._inboxes[node.id].pop(step, ())
+        return frames if node.radio.hears else ()
+
+    def send(self, step: int, sender: Node, frames: Sequence[bytes]) -> Sequence[bytes]:
+        """Returns the frames that really went on the air."""
+        radio, chance, t = sender.radio, self._chance, step * self._period
+        if not frames or not radio.sends or not self._has_turn(t, sender):
+            return ()
+        loss = radio.loss if radio.burst is None or radio.loss == 1 else 0.0
+        soonest, latest = (self._steps(latency) for latency in radio.latency)
+        reach = radio.range
+        for node, link, inbox in self._links[sender.id]:
+            if t >= link.changes_at or radio is not link.radio:
+                link.update(t, radio, chance)
+            if link.down or (reach and math.hypot(node.x - sender.x, node.y - sender.y) > reach):
+                continue
+            for frame in frames:
+                if loss and chance.random() < loss:
+                    continue
+                delay = soonest if soonest == latest else self._steps(chance.uniform(*radio.latency))
+                inbox[step + delay].append(frame)
+                if radio.duplicates and chance.random() < radio.duplicates:
+                    inbox[step + delay + chance.randrange(3)].append(frame)
+        return frames
+
+    def _steps(self, latency: float) -> int:
+        return max(math.ceil(latency / self._period - _ROUNDING), 1)
+
+    def _has_turn(self, t: float, sender: Node) -> bool:
+        rate, turn = sender.radio.rate, self._next_turn[sender.id]
+        if rate is None:
+            return True
+        if t + _ROUNDING < turn:
+            return False
+        self._next_turn[sender.id] = max(turn, t - self._period) + 1 / self._chance.uniform(*rate)
+        return True

@@ -1,0 +1,182 @@
+"""Who takes part in a heat: a scenario's places on the grid, filled with cars by its tables and the seed."""
+
+import random
+from dataclasses import dataclass, field
+
+from msgspec.structs import replace
+
+from cooperative.errors import InputError
+from cooperative.geo.road import Road
+from cooperative.planning import Mission
+from cooperative.sim.conditions import RadioConditions, SensorConditions
+from cooperative.sim.loading import TRUCK, changed
+from cooperative.sim.scenario import Cue, Scenario, VehicleTable
+from cooperative.stack import Setup, StackSettings, VehicleProfile
+
+FIRST_ID = 101  # those up to 100 are the organiser's
+_RADIO_SILENT = ("mute", "human", "scripted")
+
+
+@dataclass(kw_only=True)
+class Entrant:
+    id: int
+    label: str
+    driver: str
+    profile: VehicleProfile
+    road: Road
+    settings: StackSettings
+    radio: RadioConditions
+    sensors: SensorConditions
+    mission: Mission = field(default_factory=lambda: Mission(speed=0.0))
+    along: float = 0.0  # of the centre, at the start
+    lane: int = 1
+    speed: float = 0.0
+    load: float = 1.0
+    planner: str | None = None
+    controller: str | None = None
+    script: tuple[Cue, ...] = ()
+    hidden_until: float = 0.0
+    cuts_in_at: float | None = None  # s from which it forces its way into the next lane
+    fixed: bool = False  # the scenario chose its car, so the conditions leave it as it is
+
+    @property
+    def length(self) -> float:
+        return self.profile.geometry.length
+
+    @property
+    def setup(self) -> Setup:
+        return Setup(
+            station_id=self.id,
+            profile=self.profile,
+            road=self.road,
+            mission=self.mission,
+            settings=self.settings,
+        )
+
+
+def places(scenario: Scenario, least: int, most: int, organisers: int = 0) -> int:
+    """How many of the scenario's `cars` are left for the grid."""
+    others = organisers + sum(table.position is not None for table in scenario.file.vehicles)
+    if not least <= scenario.file.cars - others <= most:
+        raise InputError(
+            f"{scenario.source}: it takes {least + others} to {most + others} cars, not {scenario.file.cars}"
+        )
+    return scenario.file.cars - others
+
+
+def enter(scenario: Scenario, labels: list[str], chance: random.Random) -> list[Entrant]:
+    """An entrant for each label. The stage then gives each its place and mission."""
+    tables = {table.label.lower(): table for table in scenario.file.vehicles if table.position is None}
+    entrants = [
+        _entrant(scenario, FIRST_ID + index, label, tables.pop(label.lower(), VehicleTable(label)))
+        for index, label in enumerate(labels)
+    ]
+    for table in tables.values():
+        raise InputError(
+            f"{scenario.source}: no car is labelled `{table.label}`; choose from {', '.join(labels)},"
+            " or give it a `position` to add it"
+        )
+    _vary(scenario, entrants, chance)
+    return entrants
+
+
+def added(scenario: Scenario, grid: list[Entrant]) -> list[Entrant]:
+    """The vehicles that the scenario places itself, measured from the first car of the grid."""
+    entrants: list[Entrant] = []
+    for table in scenario.file.vehicles:
+        if table.position is None:
+            continue
+        if any(table.label.lower() == entrant.label.lower() for entrant in grid):
+            raise InputError(f"{scenario.source}: `{table.label}` is on the grid; it takes no `position`")
+        entrant = _entrant(scenario, FIRST_ID + len(grid) + len(entrants), table.label, table)
+        entrant.road, entrant.along = grid[0].road, grid[0].along + table.position
+        entrant.lane, entrant.speed, entrant.mission = table.lane, table.speed, Mission(speed=table.speed)
+        if max([table.lane, *(cue.lane or 1 for cue in table.script)]) > (lanes := entrant.road.layout.lanes):
+            raise InputError(f"{scenario.source}: `{table.label}` needs a lane past the road's {lanes}")
+        entrants.append(entrant)
+    return entrants
+
+
+def organisers(scenario: Scenario, station_id: int, label: str, road: Road) -> Entrant:
+    """A vehicle of the organiser's: an ordinary car under the scenario's conditions."""
+    entrant = _entrant(scenario, station_id, label, VehicleTable(label, driver="ignoring"))
+    entrant.road, entrant.fixed = road, True
+    return entrant
+
+
+def line_up(entrants: list[Entrant], front: float, lane: int, speed: float, mission: Mission) -> None:
+    """Places a platoon at its following distance, with the first car's centre at `front`."""
+    for index, entrant in enumerate(entrants):
+        if index:
+            front -= (entrants[index - 1].length + entrant.length) / 2 + entrant.settings.spacing.gap(speed)
+        entrant.along, entrant.lane, entrant.speed, entrant.mission = front, lane, speed, mission
+
+
+def give_driver(entrant: Entrant, driver: str) -> None:
+    entrant.driver = driver
+    if driver in _RADIO_SILENT:
+        entrant.radio = replace(entrant.radio, sends=False)
+
+
+def _entrant(scenario: Scenario, station_id: int, label: str, table: VehicleTable) -> Entrant:
+    file = scenario.file
+    entrant = Entrant(
+        id=station_id,
+        label=label,
+        driver="stack",
+        profile=scenario.profiles[table.vehicle or file.vehicle],
+        road=scenario.road,
+        settings=changed(file.stack, table.stack),
+        radio=file.radio,
+        sensors=file.sensors,
+        planner=table.planner or file.planner,
+        controller=table.controller or file.controller,
+        script=table.script,
+        hidden_until=table.hidden_until,
+        fixed=table.vehicle is not None,
+    )
+    give_driver(entrant, table.driver or file.driver)
+    return entrant
+
+
+def _vary(scenario: Scenario, entrants: list[Entrant], chance: random.Random) -> None:
+    fleet = scenario.file.fleet
+    free = [entrant for entrant in entrants if not entrant.fixed]
+    trucks = chance.sample(free, min(fleet.trucks, len(free)))
+    for entrant in free:
+        profile = entrant.profile
+        if any(entrant is truck for truck in trucks):
+            truck = scenario.profiles[TRUCK]
+            profile = replace(_resized(profile, truck.geometry.length), name=truck.name)
+            profile = replace(profile, geometry=truck.geometry, actuation=truck.actuation)
+        else:
+            if fleet.length:
+                profile = _resized(profile, round(chance.uniform(*fleet.length), 1))
+            if fleet.lag:
+                lag = round(chance.uniform(*fleet.lag), 2)
+                profile = replace(profile, actuation=replace(profile.actuation, lag=lag))
+        entrant.profile, entrant.load = profile, chance.uniform(*fleet.load)
+    for entrant in _share_of(entrants, fleet.short_range_share, chance):
+        entrant.radio = replace(entrant.radio, range=fleet.short_range)
+    for entrant in _share_of(entrants, fleet.uneven_share, chance):
+        entrant.radio = replace(entrant.radio, rate=fleet.uneven_rate)
+
+
+def _share_of(entrants: list[Entrant], share: float, chance: random.Random) -> list[Entrant]:
+    """One in five of six cars is one car in most heats and two in some."""
+    return chance.sample(entrants, min(int(share * len(entrants) + chance.random()), len(entrants)))
+
+
+def _resized(profile: VehicleProfile, length: float) -> VehicleProfile:
+    geometry, sensors = profile.geometry, profile.sensors
+    scale = length / geometry.length
+    return replace(
+        profile,
+        geometry=replace(
+            geometry,
+            length=length,
+            wheelbase=geometry.wheelbase * scale,
+            rear_axle=geometry.rear_axle * scale,
+        ),
+        sensors=replace(sensors, radars=tuple(replace(r, forward=r.forward * scale) for r in sensors.radars)),
+    )

@@ -1,0 +1,114 @@
+"""Reads a scenario. Its settings come in layers: the conditions, then the file, then the command line."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+import msgspec
+
+from cooperative.analysis.judge.criteria import MEASURES
+from cooperative.errors import InputError
+from cooperative.files.profiles import load_profile
+from cooperative.files.roads import load_road
+from cooperative.files.toml import Table, convert, find_file, merged, parse_assignment, read_with_bases
+from cooperative.files.trace import SpeedTrace
+from cooperative.resources import data_folder
+from cooperative.sim.plugins import load_class
+from cooperative.sim.scenario import Scenario, ScenarioFile
+
+T = TypeVar("T", bound=msgspec.Struct)
+TRUCK = "truck"
+_CONDITION_TABLES = ("format", "radio", "sensors", "fleet")
+_FILE_KEYS = ("conditions", "map", "vehicle", "planner", "controller")
+
+
+def load_scenario(
+    name: str | Path, settings: Sequence[str] = (), trace: SpeedTrace | None = None
+) -> Scenario:
+    """`name` is a built-in scenario or a TOML file. Each of `settings` is a `KEY=VALUE`, as for `--set`."""
+    built_in = data_folder("scenarios")
+    path = find_file(str(name), "scenario", built_in)
+    source = path.stem if path.parent == built_in else str(path)
+    own = read_with_bases(path, "scenario", built_in, _anchored)
+    given = _anchored(merged(*map(parse_assignment, settings)), Path())
+    conditions, preset = _conditions(str(given.get("conditions", own.get("conditions", "nominal"))))
+    table = merged({"name": path.stem}, preset, own)
+    file = convert(table, ScenarioFile, source)
+    if given:
+        file = convert(merged(table, given), ScenarioFile, f"{source} with its options")
+    file = msgspec.structs.replace(file, conditions=conditions)
+    if trace is not None and file.kind != "platoon":
+        raise InputError(f"{source}: only a platoon has a leader to follow a trace; try `platoon`")
+    _check(file, source)
+    names = {file.vehicle, TRUCK, *(table.vehicle for table in file.vehicles if table.vehicle)}
+    # A limit given on the command line holds under any conditions.
+    limits = file.judge_under.get(conditions.lower().replace("-", "_"), file.judge)
+    return Scenario(
+        source=source,
+        file=file,
+        road=load_road(file.map),
+        profiles={name: load_profile(name) for name in sorted(names)},
+        limits=limits | {key: file.judge[key] for key in given.get("judge", {})},
+        trace=trace,
+    )
+
+
+def changed(settings: T, changes: Mapping[str, Any], source: str = "", at: str = "") -> T:
+    """`settings` with a user's table on top."""
+    if not changes:
+        return settings
+    return convert(merged(msgspec.to_builtins(settings), changes), type(settings), source, at)
+
+
+def _anchored(table: Table, folder: Path) -> Table:
+    """Makes the paths in a table hold from any directory."""
+    vehicles = table.get("vehicles")
+    for part in (table, *(vehicles if isinstance(vehicles, list) else ())):
+        for key in _FILE_KEYS if isinstance(part, dict) else ():
+            if isinstance(value := part.get(key), str):
+                file, colon, name = (
+                    value.rpartition(":") if key in ("planner", "controller") else (value, "", "")
+                )
+                path = folder / file.replace("\\", "/")
+                if path.suffix and len(file) < 250 and "\0" not in file and path.is_file():
+                    part[key] = f"{path.resolve()}{colon}{name}"
+    return table
+
+
+def _conditions(name: str) -> tuple[str, Table]:
+    built_in = data_folder("scenarios") / "conditions"
+    path = find_file(name, "conditions", built_in)
+    table = read_with_bases(path, "conditions", built_in)
+    for key in table:
+        if key not in _CONDITION_TABLES:
+            raise InputError(f"{path}: unknown key `{key}`; conditions hold {', '.join(_CONDITION_TABLES)}")
+    convert(table | {"format": 1, "name": name[:200], "kind": "platoon", "cars": 1}, ScenarioFile, path)
+    table.pop("format", None)
+    return path.stem, table
+
+
+def _check(file: ScenarioFile, source: str) -> None:
+    """What would otherwise fail only in the middle of a heat."""
+    for limits in (file.judge, *file.judge_under.values()):
+        for name in limits:
+            if name not in MEASURES:
+                raise InputError(
+                    f"{source}: the judge cannot measure `{name}`; choose from {', '.join(MEASURES)}"
+                )
+    for index, fault in enumerate(file.faults):
+        changed(file.radio, fault.radio, source, f"faults[{index}].radio")
+        changed(file.sensors, fault.sensors, source, f"faults[{index}].sensors")
+    labels = [table.label.lower() for table in file.vehicles]
+    for index, table in enumerate(file.vehicles):
+        changed(file.stack, table.stack, source, f"vehicles[{index}].stack")
+        if labels.count(table.label.lower()) > 1:
+            raise InputError(f"{source}: two vehicles have the label `{table.label}`; keep one")
+        if table.script and (table.driver or file.driver) != "scripted":
+            raise InputError(f'{source}: vehicles[{index}]: a `script` needs driver = "scripted"')
+        if table.position is None and (table.lane != 1 or table.speed):
+            raise InputError(
+                f"{source}: vehicles[{index}]: `lane` and `speed` are for a vehicle with a `position`"
+            )
+    for part in (file, *file.vehicles):
+        for reference in filter(None, (part.planner, part.controller)):
+            load_class(reference)

@@ -1,0 +1,48 @@
+"""The organiser's roadside unit. A stage sets what it signals."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from msgspec.structs import replace
+
+from cooperative.events import Event
+from cooperative.geo.utm import UtmFrame
+from cooperative.its import Hazard, Iclcm, OwnState, Platoon, Station, StationType
+from cooperative.sim.scenario import ScenarioFile
+from cooperative.sim.vehicle import Node
+
+if TYPE_CHECKING:
+    from cooperative.sim.world import World
+
+ROADSIDE_UNIT = 100
+_WARNING_RADIUS = 10_000.0  # m
+_WARNING_VALIDITY = 7200.0  # s
+
+
+class RoadsideUnit(Node):
+    def __init__(self, x: float, y: float, frame: UtmFrame, file: ScenarioFile) -> None:
+        super().__init__(ROADSIDE_UNIT, "RSU", x, y, file.radio)
+        settings = replace(file.stack.radio, cam_rate=1.0)
+        self._station = Station(ROADSIDE_UNIT, StationType.ROADSIDE_UNIT, frame, settings)
+        self._own = OwnState(x, y, 0.0, 0.0)
+        self.signals: set[str] = set()
+
+    def signal(self, world: "World", field: str) -> None:
+        """`field` is the iCLCM's `startPlatoon`, `mergeRequest` or `endOfScenario`. It stays set."""
+        if field not in self.signals:
+            self.signals.add(field)
+            world.log(self.id, Event("message", field, value=1.0))
+
+    def warn(self, world: "World", hazard: Hazard, name: str) -> None:
+        self._station.den.trigger(world.now, hazard, validity=_WARNING_VALIDITY, radius=_WARNING_RADIUS)
+        world.log(self.id, Event("message", "DENM", name))
+
+    def think(self, world: "World", frames: Sequence[bytes]) -> Sequence[bytes]:
+        # One field starts one platoon, so the two take turns, in spells that any sending rate catches.
+        platoon = Platoon.A if world.steps // 3 % 2 else Platoon.B
+        message = Iclcm(
+            start_platoon=platoon if "startPlatoon" in self.signals else None,
+            merge_request="mergeRequest" in self.signals,
+            end_of_scenario="endOfScenario" in self.signals,
+        )
+        return self._station.transmit(world.now, self._own, message)

@@ -1,0 +1,134 @@
+"""A scenario: its file's tables, and the whole of it once every file that it names is read."""
+
+from typing import Annotated, Any, Literal
+
+import msgspec
+
+from cooperative.files.trace import MAX_DURATION, SpeedTrace
+from cooperative.geo.junction import Turn
+from cooperative.geo.road import Road
+from cooperative.settings import NonNegative, Positive, Settings
+from cooperative.sim.conditions import Fault, Fleet, RadioConditions, Seconds, SensorConditions
+from cooperative.stack import StackSettings, VehicleProfile
+
+MAX_CARS = 50
+Driver = Literal["stack", "strict", "slow", "mute", "ignoring", "human", "scripted"]
+Speed = Annotated[float, msgspec.Meta(ge=0, le=70)]  # m/s
+Pace = Annotated[float, msgspec.Meta(ge=1, le=70)]  # m/s
+Lane = Annotated[int, msgspec.Meta(ge=1, le=13)]
+Distance = Annotated[float, msgspec.Meta(ge=-10_000, le=10_000)]
+
+
+class Cue(Settings, frozen=True):
+    """From `at` on, a scripted driver heads for this lane or speed."""
+
+    at: Seconds
+    lane: Lane | None = None
+    speed: Speed | None = None
+    acceleration: Annotated[float, msgspec.Meta(gt=0, le=12)] = 2.0  # m/s² with which the speed is reached
+
+
+class VehicleTable(Settings, frozen=True):
+    """Changes one of the scenario's cars; or, with a `position`, adds a vehicle."""
+
+    label: Annotated[str, msgspec.Meta(min_length=1, max_length=40)]
+    driver: Driver | None = None
+    vehicle: str | None = None  # a profile
+    planner: str | None = None  # "file.py:Class" or "package.module:Class"
+    controller: str | None = None
+    stack: dict[str, Any] = {}  # on top of the scenario's
+    position: Distance | None = None  # m from the centre of the first car to its centre
+    lane: Lane = 1
+    speed: Speed = 0.0
+    script: tuple[Cue, ...] = ()
+    hidden_until: Seconds = 0.0  # no radar sees it before
+
+
+class MergeTable(Settings, frozen=True):
+    speed_a: Pace = 80 / 3.6
+    speed_b: Pace = 60 / 3.6
+    cars_in_a: Annotated[int, msgspec.Meta(ge=1)] | None = None  # by default half, rounded down
+    lead: tuple[Distance, Distance] = (
+        -15.0,
+        25.0,
+    )  # m by which A leads B once both have slowed; the seed draws it
+    zone_length: Positive | None = None  # m; by default 500, and 130 for each car of platoon A
+
+
+class Swing(Settings, frozen=True):
+    start: Seconds
+    amplitude: Speed
+    frequency: Annotated[float, msgspec.Meta(gt=0, le=5)]  # Hz
+
+
+class PlatoonTable(Settings, frozen=True):
+    speeds: Annotated[tuple[tuple[Seconds, Speed], ...], msgspec.Meta(min_length=1)] = ((0.0, 22.0),)
+    swing: Swing | None = None  # added to the leader's set speed
+    preview: bool = True  # the leader knows its speeds ahead, and so follows them closely
+    settled_from: Seconds = 0.0  # the amplification is measured from here on
+
+    def __post_init__(self) -> None:
+        times = [time for time, _ in self.speeds]
+        if times != sorted(set(times)):
+            raise ValueError("the times in `speeds` must rise")
+
+
+class IntersectionTable(Settings, frozen=True):
+    arms: Annotated[tuple[Literal["left", "right"], ...], msgspec.Meta(min_length=1)] = ("left", "right")
+    left_turn: Turn = "straight"  # of the competitor from the left arm
+    right_turn: Turn = "straight"
+    priority_turn: Literal["left", "right"] = "left"
+    run_up: tuple[Positive, Positive] = (60.0, 110.0)  # m from the start to the zone; the seed draws it
+    arrive_at: Annotated[float, msgspec.Meta(ge=2, le=600)] = 20.0  # s
+    priority_delay: Annotated[float, msgspec.Meta(ge=-20, le=600)] = (
+        0.0  # s by which the priority car is late
+    )
+
+    def __post_init__(self) -> None:
+        if len(set(self.arms)) < len(self.arms):
+            raise ValueError("each of the `arms` takes one competitor")
+        if max(self.run_up) > 220:
+            raise ValueError("`run_up` can be 220 m at most")
+
+
+class EmergencyTable(Settings, frozen=True):
+    speed: Pace = 60 / 3.6  # of the platoons
+    emergency_speed: Pace = 80 / 3.6
+    behind: NonNegative = 170.0  # m behind the last car at which the emergency vehicle starts
+
+
+class ScenarioFile(Settings, frozen=True, kw_only=True):
+    format: Literal[1]
+    name: Annotated[str, msgspec.Meta(min_length=1, max_length=200)]
+    kind: Literal["merge", "platoon", "intersection", "emergency"]
+    cars: Annotated[int, msgspec.Meta(ge=1, le=MAX_CARS)]  # all road vehicles
+    conditions: str = "nominal"
+    map: str = "motorway"
+    vehicle: str = "citroen-c4"
+    driver: Driver = "stack"
+    planner: str | None = None
+    controller: str | None = None
+    duration: Annotated[float, msgspec.Meta(ge=1, le=MAX_DURATION)] | None = None  # s at most
+    radio: RadioConditions = RadioConditions()
+    sensors: SensorConditions = SensorConditions()
+    fleet: Fleet = Fleet()
+    stack: StackSettings = StackSettings()
+    merge: MergeTable = MergeTable()
+    platoon: PlatoonTable = PlatoonTable()
+    intersection: IntersectionTable = IntersectionTable()
+    emergency: EmergencyTable = EmergencyTable()
+    vehicles: tuple[VehicleTable, ...] = ()
+    faults: Annotated[tuple[Fault, ...], msgspec.Meta(max_length=1000)] = ()
+    judge: dict[str, NonNegative] = {}  # a limit for each measure that is judged
+    judge_under: dict[str, dict[str, NonNegative]] = {}  # in place of `judge`, by the name of the conditions
+
+
+class Scenario(msgspec.Struct, frozen=True, kw_only=True):
+    """Complete in itself, so that it can be sent to another machine."""
+
+    source: str  # the file, for errors
+    file: ScenarioFile
+    road: Road
+    profiles: dict[str, VehicleProfile]  # by the name that the file gives them
+    limits: dict[str, float]
+    trace: SpeedTrace | None = None  # in place of the platoon's `speeds`

@@ -1,0 +1,66 @@
+"""The shapes that the report's replay draws under the cars."""
+
+import math
+
+import numpy as np
+
+from cooperative.analysis.heat import Shape, Truth
+from cooperative.geo.angles import from_local
+from cooperative.geo.junction import Junction
+from cooperative.geo.road import Road
+
+Points = tuple[tuple[float, float], ...]
+_MARGIN = 250.0  # m of road before the first and after the last place that a car reached
+_BRIDGE_DEPTH, _BRIDGE_OVERHANG = 12.0, 6.0  # m
+
+
+def _line(road: Road, start: float, end: float, lateral: float, spacing: float = 5.0) -> Points:
+    places = np.linspace(start, end, max(math.ceil((end - start) / spacing), 1) + 1)
+    return tuple(road.pose(along, lateral)[:2] for along in places.tolist())
+
+
+def strip(road: Road, start: float, end: float, right: float, left: float, spacing: float = 5.0) -> Points:
+    return _line(road, start, end, right, spacing) + _line(road, start, end, left, spacing)[::-1]
+
+
+def road_scenery(road: Road, truth: Truth) -> list[Shape]:
+    start = min(float(car.along.min()) for car in truth.vehicles) - _MARGIN
+    end = max(float(car.along.max()) for car in truth.vehicles) + _MARGIN
+    layout = road.layout
+    edges = [(lane - 0.5) * layout.lane_width for lane in range(layout.lanes + 1)]
+    right, left = edges[0] - layout.shoulder, edges[-1] + layout.shoulder
+    shapes = [Shape("asphalt", strip(road, start, end, right, left))]
+    shapes += [Shape("marking", _line(road, start, end, edge)) for edge in edges]
+    for along in layout.bridges:
+        if start < along < end:
+            deck = strip(
+                road, along, along + _BRIDGE_DEPTH, right - _BRIDGE_OVERHANG, left + _BRIDGE_OVERHANG
+            )
+            shapes.append(Shape("bridge", deck, "bridge"))
+    return shapes
+
+
+def post(x: float, y: float) -> Shape:
+    corners = tuple((x + east, y + north) for east, north in ((-1, -1), (1, -1), (1, 1), (-1, 1)))
+    return Shape("roadside_unit", corners, "roadside unit")
+
+
+def junction_scenery(junction: Junction) -> list[Shape]:
+    half = junction.lane_width / 2
+    routes = [
+        junction.route(*route)
+        for route in (
+            ("left", "straight"),
+            ("right", "straight"),
+            ("left", "right"),
+            ("right", "left"),
+            ("side", "left"),
+            ("side", "right"),
+        )
+    ]
+    shapes = [Shape("asphalt", strip(route, 0, route.length, -half, half, spacing=1.0)) for route in routes]
+    shapes.append(Shape("marking", _line(routes[0], 0, routes[0].length, half)))
+    shapes.append(Shape("marking", _line(routes[-1], 0, junction.zone_entry + 35, half)))
+    rim = (from_local(junction.zone_radius, 0.0, math.tau * index / 120) for index in range(120))
+    shapes.append(Shape("zone", tuple((junction.x + e, junction.y + n) for e, n in rim), "competition zone"))
+    return shapes

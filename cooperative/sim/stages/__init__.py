@@ -1,0 +1,14 @@
+"""The organiser's side of each kind of scenario: the grid, the signals, the end, and what is measured."""
+
+from cooperative.sim.stages.emergency import EmergencyStage
+from cooperative.sim.stages.intersection import IntersectionStage
+from cooperative.sim.stages.merge import MergeStage
+from cooperative.sim.stages.platoon import PlatoonStage
+from cooperative.sim.stages.stage import Stage
+
+STAGES: dict[str, type[Stage]] = {
+    "merge": MergeStage,
+    "platoon": PlatoonStage,
+    "intersection": IntersectionStage,
+    "emergency": EmergencyStage,
+}

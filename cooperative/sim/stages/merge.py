@@ -1,0 +1,150 @@
+"""The merge: start, roadworks warning once the platoons draw level, merge request, end of scenario."""
+
+import math
+import random
+from typing import TYPE_CHECKING
+
+from msgspec.structs import replace
+
+from cooperative.analysis.heat import Shape, Truth
+from cooperative.analysis.judge import Measures, measure_gaps, measure_merge
+from cooperative.errors import InputError
+from cooperative.geo.box import Box
+from cooperative.its import Cause, Hazard, Platoon
+from cooperative.planning import Mission
+from cooperative.sim.entrant import added, enter, line_up, places
+from cooperative.sim.radar import Body
+from cooperative.sim.roadside import RoadsideUnit
+from cooperative.sim.scenario import MAX_CARS, Scenario
+from cooperative.sim.scenery import post, strip
+from cooperative.sim.stages.stage import Stage
+from cooperative.sim.vehicle import Node, Vehicle
+
+if TYPE_CHECKING:
+    from cooperative.sim.world import World
+
+_GRID = 100.0  # m along the road, where platoon B's first car stands
+_HANDICAP = (
+    3.2  # s at B's speed by which A starts behind, so that both reach their speeds before they are level
+)
+_START_AT = 1.0  # s
+_LATEST_WARNING = 60.0  # s, for platoons that never draw level
+_SLOWING = 1.2  # m/s² with which the platoons are expected to slow
+_REQUEST_AFTER = 12.0  # s from the warning: both platoons have slowed
+_RUN_IN = 160.0  # m from the first car at the warning to the start of the zone
+_ZONE, _ZONE_A_CAR = 500.0, 130.0  # m
+_ROADWORKS_LENGTH = 300.0  # m
+_SETTLED = 1.4  # m from the centre of lane 1, which allows for GNSS drift
+_END_AFTER, _CLOSE_AFTER = 4.0, 6.0  # s from the last merge to the end signal, and to the end of the heat
+_STUCK_FOR = 25.0  # s that every unmerged car must stand, with lane 1 empty beside it, to end the heat
+
+
+class MergeStage(Stage):
+    def __init__(self, scenario: Scenario, chance: random.Random, epoch: float) -> None:
+        super().__init__(scenario, chance, epoch)
+        file, table, road = scenario.file, scenario.file.merge, scenario.road
+        count = places(scenario, 2, MAX_CARS)
+        in_a = table.cars_in_a or count // 2
+        if in_a >= count or road.layout.lanes < 2:
+            raise InputError(f"{scenario.source}: a merge needs two lanes, and a car in each")
+        labels = [f"A{n + 1}" for n in range(in_a)] + [f"B{n + 1}" for n in range(count - in_a)]
+        grid = enter(scenario, labels, chance)
+        self._zone_length = table.zone_length or _ZONE + _ZONE_A_CAR * in_a
+        for entrant in grid:
+            planning = entrant.settings.planning
+            planning = replace(planning, merge=replace(planning.merge, zone_length=self._zone_length))
+            entrant.settings = replace(entrant.settings, planning=planning)
+        behind = _HANDICAP * table.speed_b + 42.0 if table.speed_a > table.speed_b else 0.0
+        for cars, front, lane, speed, platoon in (
+            (grid[:in_a], _GRID - behind, 2, table.speed_a, Platoon.A),
+            (grid[in_a:], _GRID, 1, table.speed_b, Platoon.B),
+        ):
+            line_up(
+                cars,
+                front,
+                lane,
+                0.0,
+                Mission(kind="merge", speed=speed, platoon=platoon, wait_for_start=True),
+            )
+        self.entrants = grid + added(scenario, grid)
+        self._leaders = 0, in_a
+        self._lead = chance.uniform(*table.lead)
+        self._speed = file.stack.planning.merge.speed
+        self.duration = (
+            file.duration or _LATEST_WARNING + 120.0 + (_RUN_IN + self._zone_length) / self._speed * 1.3
+        )
+        self.critical_time = (30.0, 45.0 + 10.0 * in_a)
+        self.started = False
+        self._unit = RoadsideUnit(*road.pose(_GRID + 500.0, -8.0)[:2], road.frame, file)
+        self._warned_at = self._merged_at = math.inf
+        self._moved_at = 0.0
+
+    def stations(self) -> list[Node]:
+        return [self._unit]
+
+    def direct(self, world: "World") -> None:
+        t, unit = world.t, self._unit
+        if t >= _START_AT:
+            self.started = True
+            unit.signal(world, "startPlatoon")
+        if t < self._warned_at:
+            first_a, first_b = (world.vehicles[index] for index in self._leaders)
+            if t >= _LATEST_WARNING or self._level(first_a, first_b):
+                self._warn(world, max(first_a.along, first_b.along) + _RUN_IN)
+            return
+        if t >= self._warned_at + _REQUEST_AFTER:
+            unit.signal(world, "mergeRequest")
+        outside = [vehicle for vehicle in world.vehicles if abs(vehicle.lateral) > _SETTLED]
+        self._merged_at = math.inf if outside else min(self._merged_at, t)
+        if t >= self._merged_at + _END_AFTER:
+            unit.signal(world, "endOfScenario")
+        if not outside or any(v.speed > 0.1 and v.along < self.roadworks for v in world.vehicles):
+            self._moved_at = t
+        self.finished = t >= self._merged_at + _CLOSE_AFTER or t >= self._moved_at + _STUCK_FOR
+
+    def _level(self, first_a: Vehicle, first_b: Vehicle) -> bool:
+        if any(car.speed < car.entrant.mission.speed - 1.0 for car in (first_a, first_b)):
+            return False
+        gained_a, gained_b = (
+            max(car.speed - self._speed, 0.0) ** 2 / (2 * _SLOWING) for car in (first_a, first_b)
+        )
+        return first_a.along + gained_a - first_b.along - gained_b >= self._lead
+
+    def _warn(self, world: "World", zone_start: float) -> None:
+        road = self.scenario.road
+        self._warned_at, self.speed_limit = world.t, self._speed
+        self.zone_start, self.roadworks = zone_start, zone_start + self._zone_length
+        closed = tuple(range(2, road.layout.lanes + 1))
+        x, y, heading = road.pose(self.roadworks, road.lane_centre(2))
+        hazard = Hazard(
+            Cause.ROADWORKS,
+            x,
+            y,
+            heading=heading,
+            closed_lanes=closed,
+            speed_limit=self._speed,
+            length=_ROADWORKS_LENGTH,
+            lane_count=road.layout.lanes,
+        )
+        self._unit.warn(world, hazard, "roadworks")
+        self.obstacles = [
+            Body(
+                f"barrier {lane}",
+                Box(*road.pose(self.roadworks + 0.25, road.lane_centre(lane) + 0.5), 0.5, 2.5),
+            )
+            for lane in closed
+        ]
+
+    def measure(self, truth: Truth) -> Measures:
+        return measure_merge(truth, self.roadworks, self.scenario.road.layout.lane_width) | measure_gaps(
+            truth
+        )
+
+    def scenery(self, truth: Truth) -> list[Shape]:
+        shapes = [*super().scenery(truth), post(self._unit.x, self._unit.y)]
+        if math.isfinite(self.roadworks):
+            road = self.scenario.road
+            right, left = ((lane - 0.5) * road.layout.lane_width for lane in (1, road.layout.lanes))
+            closed = strip(road, self.roadworks, self.roadworks + _ROADWORKS_LENGTH, right, left)
+            shapes.append(Shape("roadworks", closed, "roadworks"))
+        return shapes

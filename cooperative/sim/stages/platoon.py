@@ -1,0 +1,62 @@
+"""One platoon, already rolling, behind a leader whose driver follows a speed trace."""
+
+import copy
+import math
+import random
+from typing import TYPE_CHECKING
+
+from msgspec.structs import replace
+
+from cooperative.analysis.heat import Truth
+from cooperative.analysis.judge import Measures, measure_following, measure_gaps
+from cooperative.files.trace import SpeedTrace
+from cooperative.its import Platoon
+from cooperative.planning import Mission
+from cooperative.sim.entrant import added, enter, line_up, places
+from cooperative.sim.scenario import MAX_CARS, Scenario
+from cooperative.sim.stages.stage import Stage
+
+if TYPE_CHECKING:
+    from cooperative.sim.world import World
+
+_GRID = 100.0  # m along the road, where the leader starts
+_RATE_SPAN = 0.5  # s each way over which a trace's acceleration is taken; a recorded speed is noisy
+
+
+class PlatoonStage(Stage):
+    def __init__(self, scenario: Scenario, chance: random.Random, epoch: float) -> None:
+        super().__init__(scenario, chance, epoch)
+        table = self._table = scenario.file.platoon
+        self._trace = scenario.trace or SpeedTrace(*zip(*table.speeds, strict=True))
+        self.duration = scenario.file.duration or self._trace.duration or 60.0
+        self.critical_time = (0.1 * self.duration, 0.7 * self.duration)
+        self._count = places(scenario, 1, MAX_CARS)
+        grid = enter(scenario, [f"P{n + 1}" for n in range(self._count)], chance)
+        top_speed = float(self._trace.speeds.max()) + (table.swing.amplitude if table.swing else 0.0)
+        line_up(grid, _GRID, 1, self._set_speed(0.0), Mission(speed=top_speed, platoon=Platoon.B))
+        # The track is closed, so a trace may be faster than the road's limit.
+        road = copy.copy(scenario.road)
+        limit = max(road.layout.speed_limit, top_speed + scenario.file.stack.planning.lane.catch_up)
+        road.layout = replace(road.layout, speed_limit=limit)
+        for entrant in grid:
+            entrant.road = road
+        self.entrants = grid + added(scenario, grid)
+
+    def _set_speed(self, t: float) -> float:
+        speed, swing = self._trace.speed_at(t), self._table.swing
+        if swing is not None and t >= swing.start:
+            speed += swing.amplitude * math.sin(math.tau * swing.frequency * (t - swing.start))
+        return max(speed, 0.0)
+
+    def direct(self, world: "World") -> None:
+        leader = world.vehicles[0]
+        leader.set_speed = self._set_speed(world.t)
+        if self._table.preview:
+            actuation = leader.entrant.profile.actuation
+            acts_at = world.t + actuation.lag + actuation.delay
+            gain = self._set_speed(acts_at + _RATE_SPAN) - self._set_speed(acts_at - _RATE_SPAN)
+            leader.set_speed_rate = gain / (2 * _RATE_SPAN)
+
+    def measure(self, truth: Truth) -> Measures:
+        spacing, platoon = self.scenario.file.stack.spacing, truth.vehicles[: self._count]
+        return measure_gaps(truth) | measure_following(truth, platoon, spacing, self._table.settled_from)

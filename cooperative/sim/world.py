@@ -1,0 +1,84 @@
+"""One heat's world. In a step every station thinks on the same truth, and then all vehicles move."""
+
+import random
+from collections.abc import Callable
+
+from cooperative.analysis.heat import HeatEvent
+from cooperative.events import Event
+from cooperative.sim.actors import make_actor
+from cooperative.sim.car import StackCar
+from cooperative.sim.channel import Channel
+from cooperative.sim.entrant import Entrant
+from cooperative.sim.faults import Faults
+from cooperative.sim.radar import Body
+from cooperative.sim.recorder import TruthRecorder
+from cooperative.sim.scenario import Scenario
+from cooperative.sim.stages import STAGES
+from cooperative.sim.surprises import spring_surprise
+from cooperative.sim.vehicle import Node, Vehicle
+from cooperative.stack import PERIOD
+
+EPOCH = 1_464_429_600.0  # 28 May 2016, the first day of the challenge
+CarFactory = Callable[[Entrant, random.Random], Vehicle]
+
+
+class World:
+    def __init__(
+        self, scenario: Scenario, seed: int, make_car: CarFactory = StackCar, epoch: float = EPOCH
+    ) -> None:
+        """`make_car` builds each of our cars. `epoch` is the Unix time at which the heat starts."""
+        self.scenario, self.seed, self.epoch = scenario, seed, epoch
+        self.steps = 0
+        self.t, self.now = 0.0, epoch  # into the heat, and as Unix time
+        self.events: list[HeatEvent] = []
+        self.on_air: Callable[[float, bytes], None] | None = None
+        stage = self.stage = STAGES[scenario.file.kind](scenario, self._chance("stage"), epoch)
+        surprise = spring_surprise(stage, self._chance("surprise"))
+        self.vehicles = [
+            (make_car if entrant.driver == "stack" else make_actor)(entrant, self._chance(entrant.id))
+            for entrant in stage.entrants
+        ]
+        self.vehicles += stage.organisers_vehicles()
+        self.nodes: list[Node] = [*stage.stations(), *surprise.stations, *self.vehicles]
+        self.faults = Faults(self.nodes, scenario.source, self.log)
+        for fault in (*scenario.file.faults, *surprise.faults):
+            self.faults.add(fault)
+        for station_id, event in surprise.events:
+            self.log(station_id, event)
+        self.bodies: list[Body] = []
+        self.recorder = TruthRecorder(self.vehicles)
+        self.recorder.record(0.0)
+        self._channel = Channel(self.nodes, PERIOD, self._chance("channel"))
+
+    def _chance(self, purpose: object) -> random.Random:
+        """A stream for each purpose, so that changing one setting leaves the rest of a heat as it was."""
+        return random.Random(f"{self.seed} {purpose}")
+
+    @property
+    def over(self) -> bool:
+        return self.t >= self.stage.duration - PERIOD / 2 or self.stage.finished
+
+    def log(self, station_id: int, event: Event) -> None:
+        self.events.append(
+            HeatEvent(
+                round(self.t, 2), station_id, event.kind, event.name, event.reason, event.other, event.value
+            )
+        )
+
+    def step(self) -> None:
+        self.faults.step(self.t)
+        self.stage.direct(self)
+        self.bodies = [Body(v, v.box, v.speed) for v in self.vehicles if self.t >= v.entrant.hidden_until]
+        self.bodies += self.stage.obstacles
+        channel, steps = self._channel, self.steps
+        for node in self.nodes:
+            sent = channel.send(steps, node, node.think(self, channel.collect(steps, node)))
+            if self.on_air is not None:
+                for frame in sent:
+                    self.on_air(self.now, frame)
+        for vehicle in self.vehicles:
+            vehicle.move(PERIOD)
+        self.steps += 1
+        self.t = self.steps * PERIOD
+        self.now = self.epoch + self.t
+        self.recorder.record(self.t)
