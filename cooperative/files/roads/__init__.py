@@ -6,11 +6,14 @@ from typing import Annotated, Literal
 
 import msgspec
 
+from cooperative.files.roads.choice import RoadChoice
 from cooperative.files.toml import convert, find_file, read_toml
 from cooperative.geo.road import Layout, Road, Segment
 from cooperative.geo.utm import UtmFrame
 from cooperative.resources import data_folder
 from cooperative.settings import Finite, Settings
+
+__all__ = ["RoadChoice", "load_road"]
 
 MAX_LENGTH = 200_000.0  # m
 MIN_RADIUS = 4.0  # m; no car turns tighter
@@ -33,10 +36,12 @@ class MapFile(Settings, frozen=True, kw_only=True):
             raise ValueError(f"a radius must be 0, for a straight, or at least {MIN_RADIUS:.0f} m")
 
 
-def load_road(name: str | Path) -> Road:
-    path = find_file(str(name), "map", data_folder("scenarios") / "maps")
+def load_road(name_or_path: str | Path, choice: RoadChoice | None = None) -> Road:
+    path = find_file(str(name_or_path), "map", data_folder("scenarios") / "maps")
     line = convert(read_toml(path), MapFile, path)
     frame = UtmFrame.around(line.latitude, line.longitude)
     heading = frame.heading_from_bearing(math.radians(line.bearing_deg), line.latitude, line.longitude)
     x, y = frame.to_grid(line.latitude, line.longitude)
-    return Road.from_segments(frame, x, y, heading, line.segments, line.layout)
+    given = {key: getattr(choice, key, None) for key in ("lanes", "lane_width", "shoulder", "speed_limit")}
+    layout = msgspec.structs.replace(line.layout, **{k: v for k, v in given.items() if v is not None})
+    return Road.from_segments(frame, x, y, heading, line.segments, layout)
