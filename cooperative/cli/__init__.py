@@ -10,7 +10,10 @@ import typer
 from cooperative.errors import InputError
 
 # A command's name is that of its module, and of the function in it.
-COMMANDS = ("run",)
+COMMANDS = (
+    "run",
+    "campaign",
+)
 
 app = typer.Typer(
     help="A V2X cooperative driving stack: ITS-G5 messages in, pedals and wheel out.",

@@ -89,7 +89,7 @@ class HeatOptions:
         ]
         return load_scenario(self.scenario, [*settings, *self.set, *more], trace)
 
-    def command(self, verb: str, seed: int, *more: str) -> str:
+    def command(self, verb: str, seed: int, more: tuple[str, ...] = ()) -> str:
         """The command line that runs this heat again."""
         words = ["coop", verb, self.scenario, "--seed", str(seed)]
         for field in fields(self)[1:-1]:

@@ -34,7 +34,7 @@ class Longitudinal:
         followed = [target for target in plan.targets if target.role is not Role.DOUBTED]
         self._followers = {target.vehicle.key: self._follower(target.vehicle) for target in followed}
         ahead = plan.ahead
-        headway = self.headway.step(dt, ego.speed, ahead and self._followers[ahead.key])
+        headway = self.headway.step(dt, ego.speed, self._followers[ahead.key] if ahead else None)
         wanted = min(
             [self._cruise(ego, plan), *(self._follow(dt, ego, target, headway) for target in followed)]
         )

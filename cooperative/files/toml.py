@@ -137,7 +137,7 @@ def _in_words(match: re.Match[str]) -> str:
     return " or ".join(_TYPE_WORDS[name] for name in names if name != "null" or len(names) == 1)
 
 
-_type_info = cache(inspect.type_info)
+_type_info: Callable[[Any], inspect.Type] = cache(inspect.type_info)
 
 
 def _spelt_out(value: Any, info: inspect.Type, source: str, place: str) -> Any:

@@ -179,8 +179,8 @@ class Track:
         self.has_moved = self.has_moved or abs(self.speed) > MOVING
 
 
-_CLAIM_JACOBIAN = np.eye(6, 8).tolist()
-_CLAIM_JACOBIAN[X][BIAS_EAST] = _CLAIM_JACOBIAN[Y][BIAS_NORTH] = 1.0
+_CLAIM_JACOBIAN = np.eye(6, 8)
+_CLAIM_JACOBIAN[X, BIAS_EAST] = _CLAIM_JACOBIAN[Y, BIAS_NORTH] = 1.0
 
 
 def claimed_state(claim: Awareness, age: float) -> tuple[float, float, float, float, float, float]:

@@ -39,20 +39,17 @@ class TableMachine:
         self._true_since: dict[Rule, float] = {}
         self._timeouts = timeouts
         self._events = events
-        self._machine = Machine(
-            self, states=self.states(), initial=initial, auto_transitions=False, ignore_invalid_triggers=True
-        )
-        self._active: set[str] = set()
-        for rule in self.RULES:
+        self._machine = Machine(self, states=self.states(), initial=initial, auto_transitions=False)
+        # Conditions are polled every step and seldom hold, so the machine is only woken for one that does.
+        self._triggers: dict[str, list[tuple[Rule, str]]] = {state: [] for state in self.states()}
+        for number, rule in enumerate(self.RULES):
             if escapes or rule.vital or not rule.escape:
-                self._active.update(rule.sources.split())
-                self._machine.add_transition(
-                    "tick",
-                    rule.sources.split(),
-                    rule.target,
-                    conditions=partial(self._holds, rule),
-                    after=partial(self._fired, rule),
-                )
+                for source in rule.sources.split():
+                    trigger = f"rule_{number}"
+                    self._machine.add_transition(
+                        trigger, source, rule.target, after=partial(self._fired, rule)
+                    )
+                    self._triggers[source].append((rule, trigger))
 
     @classmethod
     def states(cls) -> list[str]:
@@ -62,8 +59,10 @@ class TableMachine:
 
     def advance(self, now: float) -> None:
         self._now = now
-        if self.state in self._active:
-            self._machine.events["tick"].trigger(self)
+        for rule, trigger in self._triggers[self.state]:
+            if self._holds(rule):
+                self._machine.events[trigger].trigger(self)
+                return
 
     def restart_timeout(self) -> None:
         self._entered_at = self._now

@@ -1,6 +1,7 @@
 """Reads a scenario. Its settings come in layers: the conditions, then the file, then the command line."""
 
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -109,6 +110,6 @@ def _check(file: ScenarioFile, source: str) -> None:
             raise InputError(
                 f"{source}: vehicles[{index}]: `lane` and `speed` are for a vehicle with a `position`"
             )
-    for part in (file, *file.vehicles):
-        for reference in filter(None, (part.planner, part.controller)):
-            load_class(reference)
+    classes = [(file.planner, file.controller), *((t.planner, t.controller) for t in file.vehicles)]
+    for reference in filter(None, chain(*classes)):
+        load_class(reference)

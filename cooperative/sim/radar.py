@@ -1,4 +1,4 @@
-"""A radar that reports objects: one point a vehicle, if that point is in the beam and nothing is in the way."""
+"""A radar that reports objects: one point a vehicle, if that is in the beam and nothing is in the way."""
 
 import math
 import random

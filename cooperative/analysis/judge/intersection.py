@@ -1,6 +1,6 @@
 """What is measured at the intersection."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 import shapely
@@ -48,7 +48,7 @@ def measure_intersection(
             speeds.append(car.speed[inside].max() * 3.6)
             durations.append(truth.times[inside[-1]] - truth.times[inside[0]])
 
-    def worst(values: list[float]) -> float | None:
+    def worst(values: Sequence[float]) -> float | None:
         return float(max(values)) if values and len(values) == len(competitors) else None
 
     return measures | {

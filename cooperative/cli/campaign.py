@@ -1,0 +1,117 @@
+"""`coop campaign`."""
+
+import sys
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from cooperative.cli import heat_options as options
+from cooperative.cli.terminal import default_folder, printable, progress
+from cooperative.errors import InputError
+
+if TYPE_CHECKING:
+    from cooperative.sim.campaign import CampaignResult
+
+MAX_HEATS = 100_000
+MAX_SWEEP = 50  # values
+_WORST_PRINTED = 3
+
+
+def campaign(
+    scenario: options.ScenarioName,
+    heats: Annotated[int, typer.Option(metavar="N", help="For each value of a sweep.")] = 20,
+    first_seed: Annotated[int, typer.Option(metavar="N", help="The others follow it.")] = 1,
+    sweep: Annotated[
+        str | None, typer.Option(metavar="KEY=A,B,...", help="Run the same seeds at each value of a setting.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Of a dask cluster, in place of the local cores.")
+    ] = None,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", help="Local processes.  [default: all cores]")
+    ] = None,
+    cars: options.Cars = None,
+    headway: options.Headway = None,
+    conditions: options.Conditions = None,
+    profile: options.Profile = None,
+    settings: options.Set = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="Heats that it holds are not run again.  [default: out/SCENARIO-campaign]"
+        ),
+    ] = None,
+    as_json: options.Json = False,
+    leader_trace: options.LeaderTrace = None,
+    time_column: options.Column = None,
+    speed_column: options.Column = None,
+    time_unit: options.TimeUnit = None,
+    speed_unit: options.SpeedUnit = None,
+    trace_run: options.TraceRun = None,
+) -> None:
+    """Run many seeded heats, and report rates and the worst of them."""
+    if not 1 <= heats <= MAX_HEATS:
+        raise InputError(f"--heats {heats}: choose from 1 to {MAX_HEATS}")
+    if jobs is not None and not 1 <= jobs <= 1024:
+        raise InputError(f"--jobs {jobs}: choose from 1 to 1024")
+    swept = _assignments(sweep)
+    from cooperative.sim.campaign import Variant, run_campaign
+
+    trace = leader_trace, time_column, speed_column, time_unit, speed_unit, trace_run
+    given = options.HeatOptions(scenario, cars, headway, conditions, profile, *trace, tuple(settings or ()))
+    variants = [
+        Variant(given.load(*more, quiet=index > 0), "".join(more), partial(given.command, "run", more=more))
+        for index, more in enumerate(swept)
+    ]
+    name = variants[0].scenario.file.name
+    folder, seeds = out or default_folder(name, "-campaign"), range(first_seed, first_seed + heats)
+    try:
+        with progress(name, heats * len(variants), "heats") as show:
+            result = run_campaign(variants, seeds, folder, scheduler=scheduler, jobs=jobs, progress=show)
+    except KeyboardInterrupt:
+        print(f"Interrupted. The finished heats are in {folder}; the same command resumes.", file=sys.stderr)
+        raise typer.Exit(130) from None
+    if as_json:
+        print((folder / "campaign.json").read_text(encoding="utf-8"), end="")
+    else:
+        _print_summary(result)
+        print(f"Report: {(folder / 'report.html').resolve()}")
+    raise typer.Exit(0 if result.passed else 1)
+
+
+def _assignments(sweep: str | None) -> list[tuple[str, ...]]:
+    if sweep is None:
+        return [()]
+    key, _, listed = sweep.partition("=")
+    values, depth = [""], 0
+    for character in listed:
+        depth += (character in "[{") - (character in "]}")
+        if character == "," and depth == 0:
+            values.append("")
+        else:
+            values[-1] += character
+    values = list(dict.fromkeys(value.strip() for value in values))
+    if not all(values) or len(values) > MAX_SWEEP:
+        raise InputError(f"--sweep {sweep}: give up to {MAX_SWEEP} values, as in radio.loss=0,0.2,0.4")
+    return [(f"{key}={value}",) for value in values]
+
+
+def _print_summary(result: "CampaignResult") -> None:
+    if result.resumed:
+        print(f"{result.resumed} of {result.planned} heats were in the folder already.")
+    for variant in result.variants:
+        title = ", ".join(filter(None, (result.scenario, variant.conditions, variant.label)))
+        print(f"{printable(title)}: passed {variant.passed}")
+        for criterion in variant.criteria:
+            values = criterion.values
+            spread = f"; from {values.least:.4g} to {values.most:.4g}" if values else ""
+            print(
+                f"  {criterion.name.replace('_', ' ') + ' ' + criterion.limit:46}{criterion.passed}{spread}"
+            )
+        for heat in variant.worst[:_WORST_PRINTED]:
+            print(
+                f"  {'closest' if heat.passed else 'FAILED'}: {printable(heat.why)}\n    {printable(heat.command)}"
+            )
+    print("Ranges in brackets are 95 % confidence intervals.")

@@ -1,0 +1,71 @@
+"""Runs the heats that a campaign's folder does not hold yet, and sums all of them up."""
+
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import NamedTuple
+
+from cooperative.analysis.outputs import make_folder
+from cooperative.sim.campaign.journal import Journal, fingerprint
+from cooperative.sim.campaign.outputs import write_campaign
+from cooperative.sim.campaign.summary import CampaignResult, summarise
+from cooperative.sim.campaign.workers import cores, on_cluster, on_local_cores
+from cooperative.sim.scenario import Scenario
+from cooperative.sim.world import World
+
+
+class Variant(NamedTuple):
+    """One value of a sweep, or the whole of a campaign without one."""
+
+    scenario: Scenario
+    label: str = ""
+    command: Callable[[int], str] = "--seed {}".format  # runs one seed again
+
+
+def run_campaign(
+    variants: Sequence[Variant],
+    seeds: Sequence[int],
+    out: Path | str,
+    *,
+    scheduler: str | None = None,
+    jobs: int | None = None,
+    progress: Callable[[int], None] = lambda done: None,
+) -> CampaignResult:
+    """Writes `heats.jsonl`, `heats.csv`, `campaign.json` and `report.html`, also when it is interrupted."""
+    for variant in variants:
+        World(variant.scenario, seeds[0])  # a scenario that cannot start is bad input, not many failed heats
+    folder = make_folder(out)
+    journal = Journal(folder / "heats.jsonl")
+    keys = [fingerprint(variant.scenario) for variant in variants]
+    scenarios = {key: variant.scenario for key, variant in zip(keys, variants, strict=True)}
+    # Seed by seed, so that an interrupted sweep has as many heats of each value.
+    left = [(key, seed) for seed in seeds for key in scenarios if (key, seed) not in journal.heats]
+    resumed = len(scenarios) * len(seeds) - len(left)
+    try:
+        progress(resumed)
+        if left:
+            heats = (
+                on_cluster(scenarios, left, scheduler)
+                if scheduler
+                else on_local_cores(scenarios, left, jobs or cores())
+            )
+            with closing(heats):
+                for count, record in enumerate(heats, resumed + 1):
+                    journal.add(record)
+                    progress(count)
+    finally:
+        records = [
+            [journal.heats[key, seed] for seed in seeds if (key, seed) in journal.heats] for key in keys
+        ]
+        result = CampaignResult(
+            scenario=variants[0].scenario.file.name,
+            planned=len(variants) * len(seeds),
+            resumed=resumed,
+            variants=tuple(
+                summarise(variant.label, variant.scenario.file.conditions, heats_of, variant.command)
+                for variant, heats_of in zip(variants, records, strict=True)
+            ),
+        )
+        if any(records):
+            write_campaign(folder, result, records)
+    return result
