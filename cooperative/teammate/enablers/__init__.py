@@ -1,0 +1,1 @@
+"""AutoMate's enablers, each a component on the bus."""
