@@ -36,7 +36,7 @@ class Truth(msgspec.Struct, frozen=True, eq=False):
 class Shape(msgspec.Struct, frozen=True):
     """A piece of scenery for the replay, in UTM. Markings are open lines; the rest are polygons."""
 
-    kind: Literal["asphalt", "marking", "roadworks", "zone", "bridge", "roadside_unit"]
+    kind: Literal["asphalt", "marking", "roadworks", "zone", "bridge", "roadside_unit", "wall"]
     points: tuple[tuple[float, float], ...]
     label: str = ""
 

@@ -47,6 +47,8 @@ class SensorConditions(Settings, frozen=True):
     radar_speed_std: _Noise = 0.0  # m/s
     radar_objects: Annotated[int, msgspec.Meta(ge=1, le=256)] = 40
     bridge_echoes: bool = False  # a bridge looks like standing objects in the lanes
+    lidar: bool = True  # only a car that is guided from outside has one
+    lidar_std: Annotated[float, msgspec.Meta(ge=0, le=1)] = 0.0  # m
     clock_offset: Annotated[float, msgspec.Meta(ge=-86_400, le=86_400)] = 0.0  # s ahead
 
 

@@ -9,6 +9,7 @@ from cooperative.geo.junction import Turn
 from cooperative.geo.road import Road
 from cooperative.settings import NonNegative, Positive, Settings
 from cooperative.sim.conditions import Fault, Fleet, RadioConditions, Seconds, SensorConditions
+from cooperative.sim.site import SiteTable
 from cooperative.stack import StackSettings, VehicleProfile
 
 MAX_CARS = 50
@@ -100,7 +101,7 @@ class EmergencyTable(Settings, frozen=True):
 class ScenarioFile(Settings, frozen=True, kw_only=True):
     format: Literal[1]
     name: Annotated[str, msgspec.Meta(min_length=1, max_length=200)]
-    kind: Literal["merge", "platoon", "intersection", "emergency"]
+    kind: Literal["merge", "platoon", "intersection", "emergency", "maneuvers"]
     cars: Annotated[int, msgspec.Meta(ge=1, le=MAX_CARS)]  # all road vehicles
     conditions: str = "nominal"
     map: str = "motorway"
@@ -117,6 +118,7 @@ class ScenarioFile(Settings, frozen=True, kw_only=True):
     platoon: PlatoonTable = PlatoonTable()
     intersection: IntersectionTable = IntersectionTable()
     emergency: EmergencyTable = EmergencyTable()
+    maneuvers: SiteTable = SiteTable()
     vehicles: tuple[VehicleTable, ...] = ()
     faults: Annotated[tuple[Fault, ...], msgspec.Meta(max_length=1000)] = ()
     judge: dict[str, NonNegative] = {}  # a limit for each measure that is judged

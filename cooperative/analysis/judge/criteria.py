@@ -41,6 +41,15 @@ MEASURES = {
     "not_overtaken": Measure("", "Vehicles that the emergency vehicle did not get past"),
     "emergency_vehicle_slowed": Measure("km/h", "Under its speed at the start"),
     "off_lane_centre": Measure("m", "The most of our cars, at the end"),
+    "walls_touched": Measure("", "Walls and parked things that our car touched"),
+    "wall_clearance": Measure("m", "From our car's body to the nearest wall", True),
+    "passing_distance": Measure("m", "Body to body, to anybody else, while our car moves", True),
+    "highest_speed": Measure("km/h", "Of our car, forwards or backwards"),
+    "off_goal": Measure("m", "From the middle of our car to the goal, at the end"),
+    "stop_after_cancel": Measure("s", "From the person's cancelling until the car stands"),
+    "stop_after_link_loss": Measure("s", "From the loss of the connection until the car stands"),
+    "orders_unfulfilled": Measure("", "The person's choices that were never offered, or ended otherwise"),
+    "others_held_up": Measure("", "Others who had not reached the end of their route"),
 }
 _SUFFIXES = {"": "", "m": "_m", "s": "_s", "km/h": "_kmh", "m/s²": "_mps2", "m/s³": "_mps3"}
 

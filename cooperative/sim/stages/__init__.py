@@ -2,6 +2,7 @@
 
 from cooperative.sim.stages.emergency import EmergencyStage
 from cooperative.sim.stages.intersection import IntersectionStage
+from cooperative.sim.stages.maneuvers import ManeuverStage
 from cooperative.sim.stages.merge import MergeStage
 from cooperative.sim.stages.platoon import PlatoonStage
 from cooperative.sim.stages.stage import Stage
@@ -11,4 +12,5 @@ STAGES: dict[str, type[Stage]] = {
     "platoon": PlatoonStage,
     "intersection": IntersectionStage,
     "emergency": EmergencyStage,
+    "maneuvers": ManeuverStage,
 }

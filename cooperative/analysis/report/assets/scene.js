@@ -4,6 +4,7 @@ coop.Scene = class {
   // In drawing order. The bridge is see-through, so that cars stay visible under it.
   static STYLES = {
     asphalt: { fill: "#4b535d" },
+    wall: { fill: "#c9bfae", stroke: "#8d8371", width: 1 },
     zone: { fill: "#2f7ed822", stroke: "#2f7ed8", width: 1.2, dash: [6, 5] },
     marking: { stroke: "#ffffffc0" },
     roadworks: { fill: "#f28c1bb0", stroke: "#f28c1b" },
@@ -84,7 +85,7 @@ coop.Scene = class {
       context.stroke();
       context.setLineDash([]);
     }
-    if (kind === "asphalt" || kind === "marking") return null;
+    if (kind === "asphalt" || kind === "marking" || kind === "wall") return null;
     const [from, to] = [Math.max(left, 0), Math.min(right, width)];
     const edge = points.filter((point) => point[0] >= from && point[0] <= to).map((point) => point[1]);
     const above = edge.length ? coop.extent([edge])[0] : top;

@@ -1,0 +1,102 @@
+"""A lattice of clothoids and A* on it (the paper's section 4.3).
+
+The same edges leave every node, in that node's own frame, so the lattice is built recursively as the search
+goes. Nodes that all but coincide count as one.
+"""
+
+import cmath
+import heapq
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+
+from cooperative.maneuvers.clothoid import fit_clothoids
+from cooperative.maneuvers.path import STEP, Path
+from cooperative.maneuvers.space import Space
+
+_SAME_PLACE, _SAME_HEADING = 0.5, math.radians(6)  # m, rad
+_STEERING_COST = 0.7  # m for a swing of the wheel from straight to full lock
+_GEAR_COST = 4.0  # m for a change of gear
+_NEAR_COST, _ROOMY = (
+    0.6,
+    1.4,
+)  # a metre counts for this much more with no room beside the car, up to so many m
+_UNOBSERVED_COST = 1.0  # likewise, in space that was never observed
+
+# A target: how far away in m, and the curvature at which an edge would start and end, as shares of the limit.
+Target = tuple[float, float, float]
+
+
+@dataclass(slots=True, eq=False)
+class Node:
+    axle: complex
+    heading: float
+    cost: float = 0.0
+    parent: "Node | None" = None
+    edge: int = -1  # that leads here
+    children: "list[Node] | None" = None  # kept, so that the searches for several goals share their work
+
+
+class Lattice:
+    def __init__(self, space: Space, targets: Sequence[Target], directions: Sequence[int]) -> None:
+        self._space = space
+        self.root = Node(complex(space.start.axle[0]), 0.0)
+        length, first, last = np.array(targets).T * [[1], [space.max_curvature], [space.max_curvature]]
+        turns, bearings = length * (first + last) / 2, length * (2 * first + last) / 6
+        fits = fit_clothoids(length * np.sinc(turns / math.tau) * np.exp(1j * bearings), turns)
+        usable = np.flatnonzero(fits.sharpest <= space.max_curvature * 1.001)
+        steps = 2 * math.ceil(fits.length[usable].max() / STEP / 2 - 1e-6)
+        ahead = [fits.sampled(index, steps) for index in usable]
+        # Backwards, the same turn of the wheel gives the mirror image.
+        self._axle = np.array(
+            [way * edge.axle.real + 1j * edge.axle.imag for way in directions for edge in ahead]
+        )
+        self._heading = np.array([way * edge.heading for way in directions for edge in ahead])
+        self._length, first, last = (np.tile(values[usable], len(directions)) for values in fits)
+        ways = np.repeat(directions, len(usable))
+        # From the edge in the row to that in the column. The last row is for the root.
+        swing = np.abs(first - np.append(last, 0.0)[:, None]) + np.abs(last - first)
+        self._change_cost = _STEERING_COST * swing / space.max_curvature
+        self._change_cost[:-1] += _GEAR_COST * (ways != ways[:, None])
+
+    def search(self, estimate: Callable[[Node], float], most: int) -> Iterator[Node]:
+        """A*: yields up to `most` nodes, by cost so far plus `estimate`. An infinite estimate prunes."""
+        order, closed = count(1), set[tuple[int, int, int]]()
+        queue = [(0.0, 0, self.root)]
+        while queue and len(closed) < most:
+            node = heapq.heappop(queue)[2]
+            place = node.axle / _SAME_PLACE
+            key = round(place.real), round(place.imag), round(node.heading / _SAME_HEADING)
+            if key in closed:
+                continue
+            closed.add(key)
+            yield node
+            for child in self._children(node):
+                if (rest := estimate(child)) < math.inf:
+                    heapq.heappush(queue, (child.cost + rest, next(order), child))
+
+    def path_to(self, node: Node) -> Path:
+        parts = []
+        while (parent := node.parent) is not None:
+            axle = parent.axle + cmath.rect(1, parent.heading) * self._axle[node.edge]
+            parts.append(Path(axle, parent.heading + self._heading[node.edge]))
+            node = parent
+        return Path.joined([self._space.start, *parts[::-1]])
+
+    def _children(self, node: Node) -> list[Node]:
+        if node.children is None:
+            space = self._space
+            axle = node.axle + cmath.rect(1, node.heading) * self._axle[:, 1::2]
+            heading = node.heading + self._heading[:, 1::2]
+            edges = np.flatnonzero(space.fits(axle, heading).all(axis=1))
+            axle, heading = axle[edges, -1], heading[edges, -1]
+            centres = axle + space.to_centre * np.exp(1j * heading)
+            cramped = np.maximum(1 - (space.distance(centres) - space.geometry.width / 2) / _ROOMY, 0)
+            toll = 1 + _NEAR_COST * cramped + _UNOBSERVED_COST * ~space.seen_free(centres)
+            costs = node.cost + self._length[edges] * toll + self._change_cost[node.edge, edges]
+            rows = zip(axle.tolist(), heading.tolist(), costs.tolist(), edges.tolist(), strict=True)
+            node.children = [Node(point, angle, cost, node, edge) for point, angle, cost, edge in rows]
+        return node.children
