@@ -13,6 +13,7 @@ from cooperative.errors import InputError
 COMMANDS = (
     "run",
     "campaign",
+    "decode",
 )
 
 app = typer.Typer(

@@ -7,7 +7,9 @@ class Reason(StrEnum):
     NOT_GEONETWORKING = "not_geonetworking"  # another EtherType
     TRUNCATED = "truncated"  # shorter than its headers say
     UNKNOWN_NETWORK_VERSION = "unknown_network_version"
-    SECURED = "secured"  # inside a security envelope
+    PRE_STANDARD = "pre_standard"  # the header layout that projects used until 2013
+    BAD_ENVELOPE = "bad_envelope"  # a security envelope of an unknown version, or with no packet in it
+    ENCRYPTED = "encrypted"
     UNKNOWN_HEADER = "unknown_header"  # a packet type or transport that is not implemented
     BAD_HOP_LIMIT = "bad_hop_limit"  # more hops remain than it started with
     UNKNOWN_PORT = "unknown_port"  # not a CAM, DENM or iCLCM

@@ -16,7 +16,7 @@ from cooperative.its.messages.codec import Port, encode_message, prepare
 from cooperative.its.messages.codes import StationType
 from cooperative.its.messages.denm import Denm
 from cooperative.its.messages.iclcm import Iclcm
-from cooperative.its.network.packet import PositionVector
+from cooperative.its.network.packet import UNROUTED, PositionVector
 from cooperative.its.network.router import Ignored, Router
 from cooperative.its.services.awareness import Awareness
 from cooperative.its.services.cam_sender import CamSender
@@ -75,6 +75,9 @@ class Station:
                 self.skipped[content] += 1
                 continue
             if packet.sequence_number is not None:
+                if packet.type in UNROUTED:
+                    self.skipped[Reason.UNKNOWN_HEADER] += 1
+                    continue
                 if packet.remaining_hops > packet.hop_limit:
                     self.skipped[Reason.BAD_HOP_LIMIT] += 1
                     continue

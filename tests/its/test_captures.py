@@ -147,6 +147,9 @@ def test_unsecured_field_captures_give_their_expected_counts(shared_data, expect
     assert {r.failure for r in readings} <= {None, Reason.UNKNOWN_PORT}
 
 
-def test_signed_frames_are_counted_as_secured(shared_data):
+def test_a_station_hears_a_production_cars_signed_cams(shared_data):
     with RawPcapReader(str(shared_data / "captures/car2024_cam_signed_eth.pcapng")) as reader:
-        assert [read_frame(frame).failure for frame, _ in reader] == [Reason.SECURED] * 9
+        frames = [frame for frame, _ in reader]
+    listener = station(999)
+    assert len(listener.receive(1.7e9, frames, None).awareness) == 9
+    assert not listener.skipped

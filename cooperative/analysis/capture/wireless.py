@@ -79,7 +79,7 @@ class Wireless:
 
 
 def _may_end_in_fcs(body: bytes, flags: int) -> bool:
-    """Not if the record stops at or before its packet's end: the recorder's own frames, or a short snaplen."""
+    """Not if the record stops at or before its packet's end: the recorder's own frame, or one cut short."""
     if body[6:8] != b"\x89\x47" or len(body) < 20 or body[8] & 0xF != 1:
         return bool(flags & _HAS_FCS)
     extended = {0x1: 24, 0x4: 44, 0x5: 28}.get(body[13] >> 4, 0)

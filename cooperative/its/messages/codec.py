@@ -71,6 +71,11 @@ def decode_message(port: int, payload: bytes) -> Message:
     return decode_plainly(port, payload)
 
 
+def description(port: int) -> tuple[str, Record]:
+    """The name of a port's message in `schemas`, and its record."""
+    return _BY_PORT[port].name, _BY_PORT[port].record
+
+
 def prepare(sent_version: int) -> None:
     """A station may hear any version of any message, and must not stop to read a file or compile."""
     for port, kind in _BY_PORT.items():

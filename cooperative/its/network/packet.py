@@ -22,12 +22,22 @@ LIFETIME_BASES_MS = (50, 1000, 10_000, 100_000)  # a lifetime is up to 63 of one
 
 
 class PacketType(IntEnum):
-    """The common header's type and subtype. A GeoBroadcast adds its area's shape to this."""
+    """The common header's type and subtype. A packet to an area adds the area's shape to this."""
 
     BEACON = 0x10
+    GEO_UNICAST = 0x20
+    GEO_ANYCAST = 0x30
     GEO_BROADCAST = 0x40
     SINGLE_HOP = 0x50
     TOPOLOGICAL = 0x51
+    LOCATION_REQUEST = 0x60
+    LOCATION_REPLY = 0x61
+
+
+# These are read, for captures, but a station neither delivers nor forwards them.
+UNROUTED = frozenset(
+    {PacketType.GEO_UNICAST, PacketType.GEO_ANYCAST, PacketType.LOCATION_REQUEST, PacketType.LOCATION_REPLY}
+)
 
 
 class Transport(IntEnum):
@@ -64,3 +74,4 @@ class Packet(msgspec.Struct, frozen=True, kw_only=True):
     port: int | None = None  # the destination port
     port_info: int = 0  # in BTP-A, the source port
     payload: bytes = b""  # what follows the BTP header
+    envelope: bytes = b""  # of a secured packet: all that follows the basic header

@@ -8,15 +8,19 @@ from cooperative.its.failures import FrameError, Reason
 from cooperative.its.network import packet as layout
 from cooperative.its.network.area import Area, Shape
 from cooperative.its.network.packet import Packet, PacketType, PositionVector, Transport
+from cooperative.its.security.envelope import open_envelope
 
+_TO_AREA = (PacketType.GEO_BROADCAST, PacketType.GEO_ANYCAST)
 _TYPES = {int(kind): kind for kind in PacketType} | {
-    PacketType.GEO_BROADCAST + shape: PacketType.GEO_BROADCAST for shape in Shape
+    kind + shape: kind for kind in _TO_AREA for shape in Shape
 }
+# Bytes that name the destination, after the source's position.
+_DESTINATIONS = {PacketType.GEO_UNICAST: 20, PacketType.LOCATION_REQUEST: 8, PacketType.LOCATION_REPLY: 20}
+_OLD_COMMON_SIZE = 36
 _TRANSPORTS = {int(transport): transport for transport in Transport}
 _LIFETIMES = tuple((code >> 2) * layout.LIFETIME_BASES_MS[code & 3] / 1000 for code in range(256))
 # Looking a member up in its enumeration costs as much as reading a header.
 _BEACON, _SINGLE_HOP, _NO_TRANSPORT = PacketType.BEACON, PacketType.SINGLE_HOP, Transport.NONE
-_GEO_BROADCAST = PacketType.GEO_BROADCAST
 
 
 def parse_frame(frame: bytes) -> Packet:
@@ -28,7 +32,7 @@ def parse_frame(frame: bytes) -> Packet:
     return parse_packet(frame[layout.ETHERNET_SIZE :])
 
 
-def parse_packet(data: bytes, unwrap: Callable[[bytes], bytes] | None = None) -> Packet:
+def parse_packet(data: bytes, unwrap: Callable[[bytes], bytes] = open_envelope) -> Packet:
     """A packet, from its basic header on. Padding or a checksum after it is ignored.
 
     `unwrap` takes a security envelope and gives what it holds, from the common header on.
@@ -38,21 +42,31 @@ def parse_packet(data: bytes, unwrap: Callable[[bytes], bytes] | None = None) ->
         version, next_header = first >> 4, first & 0xF
         if version > 1:
             raise FrameError(Reason.UNKNOWN_NETWORK_VERSION, f"GeoNetworking version {version}")
-        body = data[layout.BASIC.size :]
+        if data[1] and _is_pre_standard(data):
+            raise FrameError(
+                Reason.PRE_STANDARD,
+                "the pre-standard GeoNetworking layout of 2013 and before (TS 102 636-4-1 v1.1.1),"
+                " which has no basic header",
+            )
+        body, envelope = data[layout.BASIC.size :], b""
         if next_header == layout.NEXT_IS_SECURED:
-            if unwrap is None:
-                raise FrameError(Reason.SECURED, "the packet is in a security envelope")
-            body = unwrap(body)
+            body, envelope = unwrap(body), body
         elif next_header != layout.NEXT_IS_COMMON:
             raise FrameError(Reason.UNKNOWN_HEADER, f"next header {next_header} in the basic header")
-        return _parse_body(body, version, _LIFETIMES[lifetime], remaining_hops)
+        return _parse_body(body, version, _LIFETIMES[lifetime], remaining_hops, envelope)
     except struct.error:
         raise FrameError(
             Reason.TRUNCATED, f"the packet ends inside a header, after {len(data)} bytes"
         ) from None
 
 
-def _parse_body(body: bytes, version: int, lifetime: float, remaining_hops: int) -> Packet:
+def _is_pre_standard(data: bytes) -> bool:
+    """It also says version 0, but has the packet's type where the standard has a reserved byte."""
+    length = int.from_bytes(data[4:6])
+    return data[0] < 4 and data[1] in _TYPES and _OLD_COMMON_SIZE + length <= len(data)
+
+
+def _parse_body(body: bytes, version: int, lifetime: float, remaining_hops: int, envelope: bytes) -> Packet:
     next_header, type_code, traffic_class, flags, length, hop_limit = layout.COMMON.unpack_from(body)
     kind, transport = _TYPES.get(type_code), _TRANSPORTS.get(next_header >> 4)
     if kind is None:
@@ -69,12 +83,14 @@ def _parse_body(body: bytes, version: int, lifetime: float, remaining_hops: int)
     offset += layout.POSITION.size
     if kind is _SINGLE_HOP:
         offset += layout.SINGLE_HOP_RESERVED
-    elif kind is _GEO_BROADCAST:
+    elif kind in _TO_AREA:
         latitude, longitude, along, across, bearing = layout.AREA.unpack_from(body, offset)
         area = Area(
             Shape(type_code & 0xF), latitude / 1e7, longitude / 1e7, along, across, math.radians(bearing)
         )
         offset += layout.AREA.size
+    else:
+        offset += _DESTINATIONS.get(kind, 0)
 
     if offset + length > len(body):
         raise FrameError(Reason.TRUNCATED, f"the last {offset + length - len(body)} bytes are missing")
@@ -98,6 +114,7 @@ def _parse_body(body: bytes, version: int, lifetime: float, remaining_hops: int)
         port=port,
         port_info=port_info,
         payload=payload,
+        envelope=envelope,
     )
 
 

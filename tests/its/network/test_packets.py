@@ -63,10 +63,10 @@ def test_padding_and_a_checksum_after_the_payload_are_cut():
     [
         (12, 0x08, Reason.NOT_GEONETWORKING),
         (14, 0x21, Reason.UNKNOWN_NETWORK_VERSION),
-        (14, 0x12, Reason.SECURED),
+        (14, 0x12, Reason.BAD_ENVELOPE),
         (14, 0x10, Reason.UNKNOWN_HEADER),
         (18, 0x30, Reason.UNKNOWN_HEADER),
-        (19, 0x60, Reason.UNKNOWN_HEADER),
+        (19, 0x70, Reason.UNKNOWN_HEADER),
         (22, 0x01, Reason.TRUNCATED),
         (23, 2, Reason.TRUNCATED),
         (23, 4, Reason.TRUNCATED),
@@ -114,9 +114,11 @@ def test_a_random_payload_is_a_message_or_a_failure(port, version, noise):
 def test_a_secured_packet_parses_once_something_opens_its_envelope():
     plain = frame_of(cam())[14:]
     secured = b"\x12" + plain[1:4] + b"envelope" + plain[4:]
-    with pytest.raises(FrameError, match="secured"):
+    with pytest.raises(FrameError, match="bad_envelope"):
         parse_packet(secured)
-    assert parse_packet(secured, unwrap=lambda envelope: envelope[8:]) == parse_packet(plain)
+    opened = parse_packet(secured, unwrap=lambda envelope: envelope[8:])
+    assert (opened.source, opened.payload) == (parse_packet(plain).source, parse_packet(plain).payload)
+    assert opened.envelope == secured[4:]
 
 
 @pytest.mark.parametrize(

@@ -25,6 +25,29 @@ def generate_decoder(kind: Any, record: Record, version: int) -> Callable[[bytes
     return decode
 
 
+def lookup_table(kind: Any, converter: Converter, version: int) -> tuple[int, tuple[Any, ...]] | None:
+    """A narrow field's width, and its typed values up to the first bad one. None for any other field."""
+    wires: Iterable[Any]
+    match type(kind).__name__:
+        case "Integer" if kind.number_of_bits <= WIDEST_TABLE:
+            width = kind.number_of_bits
+            wires = range(kind.minimum, kind.minimum + (1 << width))
+        case "Enumerated":
+            width, wires = kind.root_number_of_bits, kind.root_index_to_data.values()
+        case "Boolean":
+            width, wires = 1, (False, True)
+        case "BitString" if kind.minimum == kind.maximum <= WIDEST_TABLE:
+            width = kind.minimum
+            wires = (_bit_string(raw, width) for raw in range(1 << width))
+        case _:
+            return None
+    values = []
+    with suppress(ValueError):
+        for wire in wires:
+            values.append(converter.read(wire, version))
+    return width, tuple(values)
+
+
 class _Decoder(Source):
     def __init__(self, version: int) -> None:
         super().__init__(version)
@@ -65,19 +88,12 @@ class _Decoder(Source):
             return self._choice(kind, converter)
         if isinstance(converter, Many):
             return self._many(kind, converter)
+        if narrow := lookup_table(kind, converter, self.version):
+            width, values = narrow
+            return f"{self.constant(values)}[{self.take(width)}]"  # a bad value raises IndexError
         match type(kind).__name__:
-            case "Integer" if kind.number_of_bits <= WIDEST_TABLE:
-                wires = range(kind.minimum, kind.minimum + (1 << kind.number_of_bits))
-                return self._table(kind.number_of_bits, wires, converter)
             case "Integer" if isinstance(converter, Number):
                 return self._number(kind, converter)
-            case "Enumerated":
-                return self._table(kind.root_number_of_bits, kind.root_index_to_data.values(), converter)
-            case "Boolean":
-                return self._table(1, (False, True), converter)
-            case "BitString" if kind.minimum == kind.maximum <= WIDEST_TABLE:
-                strings = (_bit_string(raw, kind.minimum) for raw in range(1 << kind.minimum))
-                return self._table(kind.minimum, strings, converter)
             case "BitString":
                 return self._bits(kind, converter)
         self._refusals.append("True")
@@ -86,13 +102,6 @@ class _Decoder(Source):
     def _refuse_extension(self, kind: Any) -> None:
         if is_extensible(kind):
             self._refusals.append(self.take(1))
-
-    def _table(self, width: int, wires: Iterable[Any], converter: Converter) -> str:
-        values = []
-        with suppress(ValueError):  # the table ends at the first bad value, which then raises IndexError
-            for wire in wires:
-                values.append(converter.read(wire, self.version))
-        return f"{self.constant(tuple(values))}[{self.take(width)}]"
 
     def _number(self, kind: Any, number: Number) -> str:
         raw, lowest = self.take(kind.number_of_bits), kind.minimum
