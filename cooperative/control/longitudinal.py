@@ -12,7 +12,9 @@ _CREEP = 0.7  # m of spacing error that is not worth pulling away for
 _HOLD = -0.5  # m/s²
 _RESERVE = 1.25  # the following law may brake this much harder than an emergency needs
 _LAST_GAP = 2.0  # m left to an object that was doubted
-_KEPT_SHARE = 0.25  # of a gap that is already too small, the share that may still be used up
+_KEPT_SHARE, _KEPT_TIME = 0.25, 0.15  # of a gap that is too small already, the share and seconds left to use
+_STOP_MARGIN = 0.3  # m outside the standstill distance that emergency braking aims at
+_CALM = 0.4  # of the comfort limit: an emergency lasts until no more than this is needed
 
 
 class Longitudinal:
@@ -100,10 +102,17 @@ class Longitudinal:
         front_driven, front_speed = braking.after(
             max(vehicle.speed, 0.0), (vehicle.acceleration + coming) / 2, self._lag + self._delay
         )
-        margin = _LAST_GAP if target.role is Role.DOUBTED else min(limits.emergency_gap, self._standstill)
+        margin = (
+            _LAST_GAP
+            if target.role is Role.DOUBTED
+            else min(limits.emergency_gap, self._standstill + _STOP_MARGIN)
+        )
         gap = vehicle.gap_ahead + front_driven - driven
         needed = braking.needed_deceleration(
-            max(gap - margin, _KEPT_SHARE * gap), speed, front_speed, max(-coming, 0.0)
+            max(gap - margin, min(_KEPT_SHARE * gap, _KEPT_TIME * speed)),
+            speed,
+            front_speed,
+            max(-coming, 0.0),
         )
         if target.role is Role.DOUBTED and not self.emergency and needed < limits.last_moment * self._hardest:
             return 0.0
@@ -111,9 +120,10 @@ class Longitudinal:
 
     def _limited(self, dt: float, ego: Ego, wanted: float, needed: float) -> float:
         limits = self._settings.limits
-        self.emergency = needed > self._comfort
+        self.emergency = needed > self._comfort * (_CALM if self.emergency else 1.0)
         if self.emergency:
-            wanted = max(min(wanted, -needed), -min(needed * _RESERVE, self._hardest))
+            hardest = min(needed * _RESERVE, self._hardest) if needed > self._comfort else self._comfort
+            wanted = max(min(wanted, -needed), -hardest)
         else:
             wanted = min(max(wanted, -self._comfort), self._comfort)
         previous = max(self.command, _HOLD) if ego.speed < _STANDING / 3 else self.command

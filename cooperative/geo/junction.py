@@ -53,5 +53,11 @@ class Junction(msgspec.Struct, frozen=True):
         """How far along any route the competition zone begins."""
         return ARM_LENGTH - math.sqrt(self.zone_radius**2 - (self.lane_width / 2) ** 2)
 
+    @property
+    def left_turn_conflict(self) -> float:
+        """How far along its route a car that turns left off the main road meets the oncoming lane."""
+        sideways = math.acos(1 - self.lane_width / 2 / self.turn_radius)
+        return ARM_LENGTH + self.lane_width / 2 - self.turn_radius * (1 - sideways / 2)
+
     def in_zone(self, x: float, y: float) -> bool:
         return math.hypot(x - self.x, y - self.y) <= self.zone_radius

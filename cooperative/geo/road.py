@@ -5,8 +5,9 @@ Lane 1 is the rightmost. Past either end the road runs straight on.
 """
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Literal
 
 import msgspec
 import numpy as np
@@ -20,20 +21,47 @@ SPACING = 1.0  # m between samples; each stands for an arc, so tight turns stay 
 _STRAIGHT = 1e-7  # 1/m; below this an arc's formulas lose more than they gain
 _MAX_HOPS = 8  # from a good hint, one or two reach the nearest sample
 
+LaneCount = Annotated[int, msgspec.Meta(ge=1, le=13)]
+RoadKind = Literal["motorway", "ramp", "rural", "urban", "service", "unknown"]
+JunctionKind = Literal["entry", "exit", "intersection", "give-way", "stop", "roundabout", "signals"]
+
 
 class Segment(Settings, frozen=True):
     length: Positive  # m
     radius: Finite = 0.0  # m, positive to the left; 0 is straight
 
 
-class Layout(Settings, frozen=True):
-    """What a road is like, apart from its line."""
+class Stretch(Settings, frozen=True):
+    """What the map says of the road from `start` to the next stretch."""
 
-    lanes: Annotated[int, msgspec.Meta(ge=1, le=13)] = 2
+    start: Finite  # m along the road
+    lanes: LaneCount  # in the direction of travel
+    speed_limit: Positive  # m/s
+    road_type: RoadKind
+    name: str = ""
+
+
+class RoadJunction(Settings, frozen=True):
+    along: Finite  # m
+    kind: JunctionKind = "intersection"
+
+
+class Layout(Settings, frozen=True):
+    """What a road is like, apart from its line. Lanes and limit hold for its whole length."""
+
+    lanes: LaneCount = 2
     lane_width: Positive = 3.5  # m
     shoulder: NonNegative = 1.5  # m of asphalt outside the outer lanes
     speed_limit: Positive = 130 / 3.6  # m/s
     bridges: tuple[Finite, ...] = ()  # m along the road, where one spans it
+    road_type: RoadKind = "motorway"
+    stretches: tuple[Stretch, ...] = ()
+    junctions: tuple[RoadJunction, ...] = ()
+
+    def __post_init__(self) -> None:
+        for places in ([s.start for s in self.stretches], [j.along for j in self.junctions]):
+            if places != sorted(places):
+                raise ValueError("list the stretches and the junctions in their order along the road")
 
 
 class Road:
@@ -68,7 +96,8 @@ class Road:
         return cls(frame, points.real, points.imag, np.interp(along[::fine], ends, turns), layout)
 
     def _index(self, along: float) -> int:
-        return min(max(round(along / SPACING), 0), len(self._samples) - 1)
+        index = int(along / SPACING + 0.5)
+        return 0 if index < 0 else index if index < len(self._samples) else len(self._samples) - 1
 
     def curvature(self, along: float) -> float:
         return self._samples[self._index(along)][3]
@@ -95,8 +124,7 @@ class Road:
                 rest = math.atan2(sine, cosine) / curvature
                 lateral = (1 - math.hypot(sine, cosine)) / curvature
             along = index * SPACING + rest
-            nearest = self._index(along)
-            if nearest == index or abs(rest) < SPACING:
+            if -SPACING < rest < SPACING or (nearest := self._index(along)) == index:
                 break
             index = nearest
         else:
@@ -111,6 +139,19 @@ class Road:
         """0 is off the road. A shoulder counts to the lane beside it."""
         layout = self.layout
         reach = layout.lane_width / 2 + layout.shoulder
-        if not -reach <= lateral <= self.lane_centre(layout.lanes) + reach:
+        if not -reach <= lateral <= (layout.lanes - 1) * layout.lane_width + reach:
             return 0
-        return min(max(round(lateral / layout.lane_width) + 1, 1), layout.lanes)
+        lane = int(lateral / layout.lane_width + 1.5)
+        return 1 if lane < 1 else lane if lane < layout.lanes else layout.lanes
+
+    def stretch_at(self, along: float) -> Stretch:
+        """Lanes, limit and type at one place. Without stretches, the layout holds everywhere."""
+        layout = self.layout
+        if not layout.stretches:
+            return Stretch(0.0, layout.lanes, layout.speed_limit, layout.road_type)
+        return layout.stretches[max(bisect_right(layout.stretches, along, key=lambda s: s.start) - 1, 0)]
+
+    def next_junction(self, along: float) -> RoadJunction | None:
+        junctions = self.layout.junctions
+        index = bisect_left(junctions, along, key=lambda junction: junction.along)
+        return junctions[index] if index < len(junctions) else None

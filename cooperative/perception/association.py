@@ -1,6 +1,7 @@
 """Which radar echo belongs to which track: gate, then assign."""
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 
 from scipy.optimize import linear_sum_assignment
@@ -13,6 +14,7 @@ from cooperative.perception.track import Echo, Track
 
 _BEARING_STD = 0.004  # rad: the radar's own error and that of our heading
 _ACROSS_SPEED_STD = 0.5  # m/s; Doppler does not measure it
+_WANDER = 0.5  # m that an echo moves about on a vehicle's body
 _NO_MATCH = 1e6
 # A station that is heard takes an echo over from the radar-only track that was the same vehicle.
 _STATION_BONUS = 20.0
@@ -58,8 +60,7 @@ def _cost(track: Track, point: tuple[float, float], echo: Echo, settings: Tracki
     along, across = to_local(echo.x - point[0], echo.y - point[1], track.heading)
     if abs(across) > settings.lateral_gate + echo.across_std:
         return _NO_MATCH
-    # The half metre allows for the echo wandering over the vehicle's body.
-    variance = track.position_std**2 + 0.5**2
+    variance = track.position_std**2 + _WANDER**2
     speed = to_local(echo.east_speed, echo.north_speed, track.heading)[0] - track.speed
     distance = (
         along**2 / (variance + echo.along_std**2)
@@ -76,12 +77,22 @@ def assign(
     tracks: Sequence[Track], echoes: Sequence[Echo], view: RadarView, settings: TrackingSettings
 ) -> dict[int, Track]:
     """The track of each echo that has one, by the echo's index."""
+    if not echoes:
+        return {}
+    # Echoes in the order of their range, so that a track is compared only with those at about its own.
+    by_range = sorted((math.hypot(echo.x - view.x, echo.y - view.y), i) for i, echo in enumerate(echoes))
+    ranges = [distance for distance, _ in by_range]
+    widest = max(echo.across_std for echo in echoes)
     candidates, costs = [], []
     for track in tracks:
-        point = track.box.echo_point(view.x, view.y)
-        if view.covers(*point, margin=-4.0 - 3 * track.position_std):
-            row = [_cost(track, point, echo, settings) for echo in echoes]
-            if min(row, default=_NO_MATCH) < _NO_MATCH:
+        reach = math.sqrt(2 * settings.gate * (track.position_std**2 + _WANDER**2 + widest**2))
+        distance, slack = math.hypot(track.x - view.x, track.y - view.y), reach + track.length / 2
+        near = by_range[bisect_left(ranges, distance - slack) : bisect_right(ranges, distance + slack)]
+        if near:
+            point, row = track.box.echo_point(view.x, view.y), [_NO_MATCH] * len(echoes)
+            for _, index in near:
+                row[index] = _cost(track, point, echoes[index], settings)
+            if min(row) < _NO_MATCH:
                 candidates.append(track)
                 costs.append(row)
     if not candidates:

@@ -26,6 +26,7 @@ class SenderClock:
             self._window_ends = now + WINDOW
         elif age < self._fastest:
             self._fastest = age
-        fastest = min(self._fastest, self._fastest_before)
+        fastest = self._fastest if self._fastest < self._fastest_before else self._fastest_before
         self.offset = 0.0 if SHORTEST_LATENCY <= fastest <= LONGEST_LATENCY else USUAL_LATENCY - fastest
-        return min(generated_at - self.offset, now)
+        time = generated_at - self.offset
+        return time if time < now else now

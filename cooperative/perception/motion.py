@@ -6,6 +6,7 @@ one set of equations serves all four.
 """
 
 import cmath
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -33,7 +34,15 @@ def _turn_moments(turn: float) -> tuple[complex, complex, complex]:
 def advance(state: Sequence[float], dt: float) -> tuple[float, float, float, float, float, float]:
     """CTRA. With x + iy as one number, the way driven is the integral of (v + a t) exp(i (heading + w t))."""
     x, y, speed, heading, yaw_rate, acceleration = state[:6]
-    zeroth, first, _ = _turn_moments(yaw_rate * dt)
+    turn = yaw_rate * dt
+    if -_SMALL_TURN < turn < _SMALL_TURN:  # the same series in real numbers, as nearly every call ends here
+        steady, gained, square = speed * dt, acceleration * dt * dt, turn * turn
+        forward = steady * (1 - square / 6) + gained * (1 / 2 - square / 8)
+        left = turn * (steady * (1 / 2 - square / 24) + gained * (1 / 3 - square / 30))
+        cos, sin = math.cos(heading), math.sin(heading)
+        x, y = x + forward * cos - left * sin, y + forward * sin + left * cos
+        return x, y, speed + acceleration * dt, heading + turn, yaw_rate, acceleration
+    zeroth, first, _ = _turn_moments(turn)
     way = cmath.rect(dt, heading) * (speed * zeroth + acceleration * dt * first)
     return (
         x + way.real,

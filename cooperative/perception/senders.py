@@ -1,7 +1,6 @@
 """What is known of each station that is heard, apart from where it is."""
 
 import math
-from collections import Counter
 
 from cooperative.events import Event
 from cooperative.its import Iclcm
@@ -9,6 +8,8 @@ from cooperative.perception.clocks import SenderClock
 from cooperative.perception.plausibility import MEMORY, Strikes
 
 _REPORTED_OFFSET = 0.5  # s; a clock this wrong is worth an event
+_SWEEP_EVERY = 1.0  # s
+_QUIET = 0.5  # s unheard after which a station gives up its place in a full table
 
 
 class Sender:
@@ -27,7 +28,7 @@ class Sender:
 class Senders:
     def __init__(self, limit: int, events: list[Event]) -> None:
         self.by_id: dict[int, Sender] = {}
-        self.ignored: Counter[str] = Counter()
+        self._swept_at = -math.inf
         self._limit = limit
         self._events = events
 
@@ -36,7 +37,8 @@ class Senders:
         sender = self.by_id.get(station_id)
         if sender is None:
             if len(self.by_id) >= self._limit:
-                self.ignored["too many stations"] += 1
+                self._forget(now - _QUIET, now)
+            if len(self.by_id) >= self._limit:
                 return None
             sender = self.by_id[station_id] = Sender(station_id)
         sender.arrived_at = now
@@ -62,5 +64,12 @@ class Senders:
             self._events.append(Event("perception", "distrusted", reason, sender.station_id))
 
     def forget_silent(self, now: float) -> None:
-        for station_id in [key for key, sender in self.by_id.items() if now - sender.arrived_at > MEMORY]:
-            del self.by_id[station_id]
+        if abs(now - self._swept_at) >= _SWEEP_EVERY:
+            self._forget(now - MEMORY, now)
+
+    def _forget(self, unheard_since: float, now: float) -> None:
+        if now != self._swept_at:
+            self._swept_at = now
+            self.by_id = {
+                id_: sender for id_, sender in self.by_id.items() if sender.arrived_at >= unheard_since
+            }

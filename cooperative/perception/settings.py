@@ -1,11 +1,17 @@
 """The tracker's thresholds."""
 
+from typing import Annotated
+
+import msgspec
+
 from cooperative.settings import NonNegative, Positive, Settings
 
 
 class TrackingSettings(Settings, frozen=True):
     # Between fusions a track is extrapolated, which costs a twentieth of a filter update.
-    focus_interval: NonNegative = 0.08  # s between fusions for a vehicle that is followed, or has no radio
+    focus_interval: NonNegative = (
+        0.08  # s between fusions for a vehicle that is followed, or near and unheard
+    )
     background_interval: NonNegative = 0.24  # s for the others
     coast_heard: Positive = 4.0  # s that a station is kept unheard and unseen: twice the longest outage
     coast_hidden: Positive = 3.0  # s for a radar-only vehicle that left the beam or was hidden
@@ -21,4 +27,7 @@ class TrackingSettings(Settings, frozen=True):
     assumed_width: Positive = 1.8  # m
     contradiction_time: Positive = 1.0  # s in plain view without an echo, after which a claim is false
     contradiction_range: Positive = 130.0  # m; farther away a missing echo proves nothing
-    max_stations: int = 256  # more are ignored until one falls silent
+    max_stations: Annotated[int, msgspec.Meta(ge=1, le=10_000)] = 128  # of more, the nearest are tracked
+    max_frames: Annotated[int, msgspec.Meta(ge=1, le=100_000)] = (
+        300  # in a step; of more, the nearest are read
+    )

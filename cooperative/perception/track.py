@@ -51,6 +51,7 @@ class Track:
         self.heard_at = self.seen_at = self.claim_fused_at = self.echo_fused_at = _NEVER
         self.echo_id: tuple[int, int] | None = None
         self.echoes = 0
+        self.near = True  # when it was last seen
         self.has_moved = False
         self.missed_since: float | None = None  # in plain view of a radar, yet without an echo
         self.contradicted = False
@@ -104,13 +105,14 @@ class Track:
 
     def _refresh(self) -> None:
         covariance = self._filter.covariance
-        self._variance = float(covariance[X, X] + covariance[Y, Y]) / 2
-        self.extrapolate(self._filter.time)
+        self._variance = (covariance.item(X, X) + covariance.item(Y, Y)) / 2
+        self.x, self.y, self.speed, self.heading, self.yaw_rate, self.acceleration = self._filter.state[:6]
+        self.unfused_for, self.position_std = 0.0, math.sqrt(self._variance)
 
     def extrapolate(self, now: float) -> None:
         """Brings the public state to `now` without touching the filter."""
         dt = self.unfused_for = now - self._filter.time
-        state = motion.coast(self._filter.state, min(dt, _TRUSTED_MOTION))
+        state = motion.coast(self._filter.state, dt if dt < _TRUSTED_MOTION else _TRUSTED_MOTION)
         if dt > _TRUSTED_MOTION:
             state = motion.advance((*state[:4], 0.0, 0.0), dt - _TRUSTED_MOTION)
         self.x, self.y, self.speed, self.heading, self.yaw_rate, self.acceleration = state

@@ -22,24 +22,31 @@ _SLACK = 0.01  # s, so that an interval of two steps is not missed by rounding
 _SAME_PLACE = 1.5  # m; two vehicles cannot be this close, so a new id there is an old station
 _MIN_ECHOES = 3  # before a radar-only object counts as a vehicle
 _PROVEN_ECHOES = 25  # about two seconds of scans
+_SETTLED_ECHOES = 8  # after which a new object's speed and heading are known
+_NEAR = 70.0  # m
 _MAX_RADAR_ONLY = 128
+_SENDERS_A_TRACK = 4  # a sender is cheap to remember, and some have no track
+_NEARER = 0.9  # of the farthest station's distance, within which a new one takes its place
 
 
 class Tracker:
     def __init__(self, radars: Sequence[RadarMount], settings: TrackingSettings, events: list[Event]) -> None:
-        self.senders = Senders(settings.max_stations, events)
+        self.senders = Senders(settings.max_stations * _SENDERS_A_TRACK, events)
         self._radars = radars
         self._settings = settings
         self._events = events
         self._tracks: list[Track] = []
         self._by_station: dict[int, Track] = {}
         self._keys = count(1)
+        self._by_distance: list[tuple[float, int]] | None = (
+            None  # of the stations, made when there are too many
+        )
 
     def step(
         self, ego: Ego, received: Received, scans: Sequence[RadarScan], focus: Container[int] = ()
     ) -> list[Track]:
         """The tracks that are believed. `focus` holds the keys of those that control depends on."""
-        now = ego.time
+        now, self._by_distance = ego.time, None
         for track in self._tracks:
             track.extrapolate(now)
         for claim in received.awareness:
@@ -59,7 +66,8 @@ class Tracker:
         ]
 
     def _due(self, track: Track, fused_at: float, now: float, focus: Container[int]) -> bool:
-        urgent = track.key in focus or now - track.heard_at > self._settings.background_interval
+        unheard = now - track.heard_at > self._settings.background_interval
+        urgent = track.key in focus or (unheard and (track.near or track.echoes < _SETTLED_ECHOES))
         interval = self._settings.focus_interval if urgent else self._settings.background_interval
         return now - fused_at > interval - _SLACK
 
@@ -74,7 +82,9 @@ class Tracker:
         if track is not None and not self._due(track, track.claim_fused_at, now, focus):
             track.heard_at = time
             return
-        if not self._believable(ego, sender, claim, now - time):
+        if (track is None and not self._make_room(ego, claim)) or not self._believable(
+            ego, sender, claim, now - time
+        ):
             return
         track = self._by_station.get(claim.station_id) or self._renamed(claim, time, now - time)
         if track is None:
@@ -84,6 +94,22 @@ class Tracker:
             track.fuse_claim(now, claim, now - time)
         track.station_id, track.station_type, track.heard_at = claim.station_id, claim.station_type, time
         self._by_station[claim.station_id] = track
+
+    def _make_room(self, ego: Ego, claim: Awareness) -> bool:
+        """Past the limit, the farthest station gives way to a nearer one."""
+        if len(self._by_station) < self._settings.max_stations:
+            return True
+        if self._by_distance is None:
+            self._by_distance = sorted(
+                (math.hypot(track.x - ego.x, track.y - ego.y), id_) for id_, track in self._by_station.items()
+            )
+        while self._by_distance and self._by_distance[-1][1] not in self._by_station:
+            self._by_distance.pop()
+        distance = math.hypot(claim.x - ego.x, claim.y - ego.y)
+        if not self._by_distance or distance >= _NEARER * self._by_distance[-1][0]:
+            return False
+        self._drop(self._by_station[self._by_distance.pop()[1]])
+        return True
 
     def _believable(self, ego: Ego, sender: Sender, claim: Awareness, age: float) -> bool:
         fault = plausibility.impossible(claim, ego.x, ego.y)
@@ -139,6 +165,7 @@ class Tracker:
                     next(self._keys), now, echo, ego.heading, self._settings
                 )
                 self._tracks.append(track)
+            track.near = math.hypot(echo.x - ego.x, echo.y - ego.y) < _NEAR
             if track.echo_id != echo.id or self._due(track, track.echo_fused_at, now, focus):
                 track.fuse_echo(now, echo)
             track.echo_id, track.seen_at, track.echoes = echo.id, now, track.echoes + 1

@@ -4,16 +4,19 @@ import math
 
 from cooperative.errors import InputError
 from cooperative.events import Event
+from cooperative.geo.angles import to_local
 from cooperative.planning.arrival import earliest_arrival, plan_arrival
 from cooperative.planning.context import Context
 from cooperative.planning.lane import LaneDriver
 from cooperative.planning.machine import Rule, TableMachine
 from cooperative.planning.plan import Plan, Role, Target
 from cooperative.planning.priority import INTENTIONS, PriorityWatch
-from cooperative.planning.scene import Scene
+from cooperative.planning.scene import Neighbour, Scene
 
 _LAST_PLAN = 1.5  # s before the zone; closer in, the polynomial would amplify noise, so the speed is held
 _STANDING = 0.3  # m/s
+_CRAWL = 1.0  # m/s
+_TURN_TIME = 5.0  # s; an oncoming car this long from the zone is waited for too
 _PULL_AWAY = 0.9  # m/s² that even a truck manages
 _SIGNAL_REACH = 40.0  # m into the zone's edge at which the blinker goes on
 _ABREAST = 25.0  # m; a priority car whose projection is farther behind us than this is late
@@ -29,9 +32,9 @@ class IntersectionPlanner(TableMachine):
         Rule("approaching", "giving-way", "inside the zone", when="entered"),
         Rule("approaching", "approaching", "the way to the zone is blocked",
              after="phase_timeout", escape="ask the driver"),
-        Rule("giving-way stopped", "leaving", "the priority car has passed", when="way_is_free"),
+        Rule("giving-way stopped", "leaving", "those with the right of way have passed", when="way_is_free"),
         Rule("giving-way", "stopped", "the priority car is silent or late",
-             when="standing", escape="stop short of the conflict", vital=True),
+             when="waiting_in_vain", escape="stop short of the conflict", vital=True),
         Rule("giving-way", "stopped", "the priority car does not pass",
              after="wait_timeout", escape="stop short of the conflict"),
         Rule("stopped", "leaving", "nothing can reach the conflict before we have left it",
@@ -127,17 +130,37 @@ class IntersectionPlanner(TableMachine):
         self._arrive_at = arrive_at or self._arrive_at
 
     def _give_way(self, plan: Plan) -> None:
-        settings = self._settings
-        if conflicts := self._priority.conflicts:
-            line = (
-                min(conflict.begins for conflict in conflicts)
-                - settings.safety_distance
-                - settings.position_margin
-            )
+        settings, priority = self._settings, self._priority
+        conflicts = [] if priority.passed else [conflict.begins for conflict in priority.conflicts]
+        if self._oncoming_traffic():
+            conflicts.append(self._crossing.junction.left_turn_conflict)
+        if conflicts:
+            line = min(conflicts) - settings.safety_distance - settings.position_margin
             plan.stop_in, plan.stop_deceleration = line - self._front(), settings.stop_deceleration
-        projection = self._priority.projection(self._scene)
-        if projection is not None and projection.offset > -_ABREAST and projection.speed > _STANDING:
+        projection = self._priority_abreast()
+        if projection is not None and plan.stop_in is not None and not priority.passed:
             plan.targets.append(Target(projection, Role.PARTNER))
+            # Slowing early keeps the car rolling, so it leaves the zone sooner than from a stop at the line.
+            plan.speed = min(plan.speed, max(plan.stop_in / priority.time_to_pass(), _CRAWL))
+
+    def _priority_abreast(self) -> Neighbour | None:
+        """Its projection on our route, while it is under way and about as near to the junction as we are."""
+        projection = self._priority.projection(self._scene)
+        on_time = projection is not None and projection.offset > -_ABREAST and projection.speed > _STANDING
+        return projection if on_time else None
+
+    def _oncoming_traffic(self) -> bool:
+        """Whether a left turn off the main road has to wait for a car that comes the other way."""
+        junction = self._crossing.junction
+        if (self._crossing.arm, self._crossing.turn) != ("right", "left"):
+            return False
+        for other in self._scene.neighbours:
+            along, left = to_local(other.x - junction.x, other.y - junction.y, junction.heading)
+            coming = math.cos(other.heading - junction.heading) > 0.5 and -junction.turn_radius < left < 0.5
+            reach = junction.zone_radius + _TURN_TIME * math.hypot(other.speed, other.lateral_speed)
+            if coming and -reach < along < junction.turn_radius / 2 + other.length / 2:
+                return True
+        return False
 
     def concerns(self) -> int | None:
         return self._crossing.priority_id
@@ -153,13 +176,16 @@ class IntersectionPlanner(TableMachine):
         return self._into_zone() >= 0
 
     def way_is_free(self) -> bool:
-        return self._priority.passed or not self._priority.conflicts
+        return (self._priority.passed or not self._priority.conflicts) and not self._oncoming_traffic()
 
-    def standing(self) -> bool:
-        return self._scene.ego.speed < _STANDING
+    def waiting_in_vain(self) -> bool:
+        awaited = bool(self._priority.conflicts) and not self._priority.passed
+        return awaited and self._scene.ego.speed < _STANDING and self._priority_abreast() is None
 
     def time_to_cross(self) -> bool:
         settings = self._settings
+        if not self._priority.conflicts or self._oncoming_traffic():
+            return False
         ends = max(conflict.ends for conflict in self._priority.conflicts)
         way = ends + settings.safety_distance + self._context.geometry.length - self._front()
         needed = math.sqrt(2 * max(way, 0.0) / _PULL_AWAY) + settings.late_margin

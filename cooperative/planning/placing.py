@@ -11,10 +11,12 @@ from cooperative.perception.senders import Sender
 from cooperative.perception.track import Track
 from cooperative.planning.scene import SILENT, Neighbour, PlacedHazard, Signals
 
+_STEP = 0.04  # s since a track was last placed, as a hint for the search
 _SEEN = 0.25  # s; three scans
 _LANE_HYSTERESIS = 0.4  # m past the line before a vehicle counts to the next lane
 _BRIDGE_REACH = 15.0  # m from a mapped bridge within which a standing echo is probably the bridge
 _REPORT_MATCH = 6.0  # m within which a track is the object that a station reports ahead of itself
+_REPORT_REACH = 250.0  # m; what farther stations see is no concern of ours
 _REPORT_STD = 1.5  # m
 _ON_THIS_ROAD = 30.0  # m to the side within which a warning concerns this road
 
@@ -46,7 +48,9 @@ class Placer:
         senders: Mapping[int, Sender],
     ) -> Neighbour:
         road, now = self._road, ego.time
-        along, lateral, road_heading = road.locate(track.x, track.y, before[0] if before else ego.along)
+        along, lateral, road_heading = road.locate(
+            track.x, track.y, before[0] + track.speed * _STEP if before else ego.along
+        )
         seen, heard = now - track.seen_at < _SEEN, now - track.heard_at < SILENT
         if before and not seen and track.unfused_for > 0.5:
             lane = before[1]  # a coasting track wanders more than the vehicle does
@@ -123,7 +127,7 @@ def reported_vehicles(
     """Vehicles in other lanes that we neither hear nor see, but that a station reports ahead of itself."""
     reported = []
     for reporter in neighbours:
-        message = reporter.iclcm
+        message = reporter.iclcm if abs(reporter.offset) < _REPORT_REACH else None
         if (
             message is None
             or message.mio_range is None

@@ -17,7 +17,8 @@ INTENTIONS: dict[Turn, Intention] = {
 }
 _ON_ROUTE = 3.0  # m to the side
 _MOVING = 1.0  # m/s
-_TURNING_IN = 0.3  # rad against the main road: such a vehicle has come out of the side road
+_TURNING_SPEED = 6.0  # m/s
+_TURNING_IN = 0.3  # rad against the main road: such a vehicle may have come out of the side road
 _PAST = 2.5  # m beyond the conflict, for its GNSS drift
 _CURRENT = 0.6  # m of deviation on top of the GNSS bias, beyond which a coasting track proves nothing
 _WATCHED_APPROACH = 60  # m of the side road that corner radars must cover
@@ -32,6 +33,7 @@ class PriorityWatch:
         self._conflicts = {turn: find_conflict(context.road, route) for turn, route in routes.items()}
         self._possible = list(routes)  # until it says where it is going
         self._radar_key: int | None = None
+        self._through_traffic: set[int] = set()
         self._along = 0.0
         self.vehicle: Neighbour | None = None
         self.passed = False
@@ -69,15 +71,26 @@ class PriorityWatch:
         for other in scene.neighbours:
             if other.key == self._radar_key:
                 return other
+        # A vehicle that was known before it reached the junction came along the main road.
+        through = self._through_traffic = self._through_traffic & {other.key for other in scene.neighbours}
         for other in scene.neighbours:
-            crosses = abs(math.sin(other.heading - self._crossing.junction.heading)) > _TURNING_IN
-            if other.seen and crosses and math.hypot(other.speed, other.lateral_speed) > _MOVING:
-                for conflict in self.conflicts:
-                    _, lateral, heading = conflict.route.locate(other.x, other.y, conflict.enters)
-                    if abs(lateral) < _ON_ROUTE and math.cos(other.heading - heading) > 0.7:
-                        self._radar_key = other.key
-                        return other
+            if (
+                other.key in through
+                or not other.seen
+                or math.hypot(other.speed, other.lateral_speed) < _MOVING
+            ):
+                continue
+            if other.station_id is None and any(self._drives(other, conflict) for conflict in self.conflicts):
+                self._radar_key = other.key
+                return other
+            if abs(math.sin(other.heading - self._crossing.junction.heading)) < _TURNING_IN:
+                through.add(other.key)
         return None
+
+    def _drives(self, other: Neighbour, conflict: Conflict) -> bool:
+        along, lateral, heading = conflict.route.locate(other.x, other.y, conflict.enters)
+        in_reach = along < conflict.leaves + 2 * _PAST
+        return in_reach and abs(lateral) < _ON_ROUTE and math.cos(other.heading - heading) > 0.7
 
     def projection(self, scene: Scene) -> Neighbour | None:
         """The priority car as if it drove on our route, as far from the conflict as it is on its own."""
@@ -93,6 +106,13 @@ class PriorityWatch:
             speed=math.hypot(vehicle.speed, vehicle.lateral_speed),
             acceleration=0.0,
         )
+
+    def time_to_pass(self) -> float:
+        """The seconds until it is through the conflict, if it slows for its turn as a careful driver does."""
+        assert self.vehicle is not None
+        speed = min(math.hypot(self.vehicle.speed, self.vehicle.lateral_speed), _TURNING_SPEED)
+        way = max(conflict.leaves for conflict in self.conflicts) + _PAST - self._along
+        return max(way, 1.0) / max(speed, _MOVING)
 
     def earliest_entry(self, scene: Scene) -> float:
         """The seconds before anything from the side road can reach our lane; 0 where we cannot tell."""

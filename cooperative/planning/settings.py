@@ -47,6 +47,7 @@ class MergeSettings(Settings, frozen=True):
     partner_timeout: Positive = 4.0
     consent_timeout: Positive = 6.0
     gap_timeout: Positive = 25.0
+    look_timeout: Positive = 35.0  # for each half of a look; a 16 m truck takes 22 s to drop back
     queue_timeout: Positive = 40.0  # without any car ahead merging
     turn_timeout: Positive = 180.0  # for a partner's turn to come: nine cars ahead of it at 20 s each
     merge_timeout: Positive = 45.0
@@ -55,7 +56,7 @@ class MergeSettings(Settings, frozen=True):
 
 class IntersectionSettings(Settings, frozen=True):
     speed_limit: Positive = 30 / 3.6  # m/s in the zone
-    speed_margin: NonNegative = 0.08  # m/s under the limit at the entry, to be within 0.5 km/h and never over
+    speed_margin: NonNegative = 0.06  # m/s under the limit at the entry, to be within 0.5 km/h and never over
     cruise_margin: NonNegative = 0.25  # m/s under the limit inside the zone
     safety_distance: Positive = 7.5  # m
     position_margin: NonNegative = 3.5  # m on top, for our GNSS drift and the priority car's

@@ -1,7 +1,7 @@
 """One cooperative car. `Stack.step` reads no clock, socket, file or random source, and starts no thread."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from cooperative.actuation import Blinker, ControlCommand, Mode, SpeedReference, StateCommand
 from cooperative.control import ControlContext, Controller, Demand
@@ -23,6 +23,7 @@ from cooperative.stack.announcing import BreakdownWarning, compose_iclcm, handsh
 from cooperative.stack.health import Level, Supervisor
 from cooperative.stack.messages import DriverRequest, Inputs, Outputs
 from cooperative.stack.profile import Setup
+from cooperative.stack.shedding import nearest_frames
 
 PERIOD = 0.04  # s between steps
 PlannerFactory = Callable[[Context, Scene], Planner]
@@ -46,6 +47,7 @@ class Stack:
         profile, settings = setup.profile, setup.settings
         self.setup = setup
         self.station = self._station(setup.station_id)
+        self.shed_frames = 0  # dropped unread, because a step brought too many
         self._events: list[Event] = []
         self._ego_filter = EgoFilter(setup.road, profile.geometry, profile.sensors)
         self._tracker = Tracker(profile.sensors.radars, settings.tracking, self._events)
@@ -72,7 +74,7 @@ class Stack:
         self._take(request, inputs)
         ego = self._ego_filter.step(now, inputs.fix, inputs.wheels)
         place = None if ego is None else OwnState(ego.x, ego.y, ego.heading, ego.speed)
-        received = self.station.receive(now, inputs.frames, place)
+        received = self.station.receive(now, self._shed(inputs.frames, ego), place)
         if ego is None:
             return Outputs(events=self._drain_events())
 
@@ -95,6 +97,17 @@ class Stack:
             plan=plan,
             demand=demand,
         )
+
+    def _shed(self, frames: Sequence[bytes], ego: Ego | None) -> Sequence[bytes]:
+        limit = self.setup.settings.tracking.max_frames
+        if len(frames) <= limit:
+            return frames
+        if ego is None:
+            kept = frames[-limit:]
+        else:
+            kept = nearest_frames(frames, *self.setup.road.frame.to_geodetic(ego.x, ego.y), limit)
+        self.shed_frames += len(frames) - len(kept)
+        return kept
 
     def _station(self, station_id: int) -> Station:
         setup = self.setup

@@ -42,7 +42,7 @@ class MergingCar(MergeRole):
         if self.state != "platooning":
             self._observe(scene)
         self.advance(scene.now)
-        if self.state not in _AFTER_LOOKING or not scene.sensors_sound:
+        if self.state not in _AFTER_LOOKING or not scene.all_radars_live:
             self._look = None
         intent, ahead = plan.intent, self._slot.ahead
         intent.merging = self.state in _MERGING

@@ -44,7 +44,8 @@ MERGING_CAR = (
          after="merge_timeout", escape="look for ourselves", then="begin_look"),
 
     Rule("looking", "moving-up", "the place that we want is in the radar's beam", when="far_enough_back"),
-    Rule("looking moving-up", "pairing", "the lane could not be seen free", after="gap_timeout", escape="ask again"),
+    Rule("looking moving-up", "pairing", "the lane could not be seen free",
+         after="look_timeout", escape="ask again"),
 
     Rule("cleared", "pairing", "the gap closed again", when="gap_collapsing", escape="ask again", vital=True),
     Rule("cleared", "changing-lane", "inside the merging zone",

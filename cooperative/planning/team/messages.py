@@ -1,0 +1,82 @@
+"""What the enablers and the driver tell a step, and what the step says of the cooperation."""
+
+from enum import StrEnum
+from typing import Literal
+
+import msgspec
+
+Command = Literal["engage", "share", "disengage", "abort"]
+Agent = Literal["driver", "automation"]
+
+
+class CooperationMode(StrEnum):
+    MANUAL = "manual"
+    SHARING = "control-sharing"
+    AUTOMATION = "automation"
+    SAFE_MANOEUVRE = "safe-manoeuvre"
+
+
+class RequestKind(StrEnum):
+    TAKE_OVER = "take-over"
+    ATTENTION = "attention"
+    SHARE = "share"  # help in action
+    LANE_CLEAR = "lane-clear"  # help in perception
+
+
+class Request(msgspec.Struct, frozen=True):
+    """The car's question to the driver. Times are Unix seconds."""
+
+    id: int
+    kind: RequestKind
+    reason: str
+    asked_at: float
+    deadline: float
+
+
+class Answer(msgspec.Struct, frozen=True):
+    request_id: int  # an answer to any other request than the open one counts for nothing
+    yes: bool
+
+
+class RouteLimit(msgspec.Struct, frozen=True):
+    """A place ahead from which the automation should not drive alone."""
+
+    mode: CooperationMode  # the most that is advised there
+    distance: float  # m; negative once the car is in it
+    reason: str
+
+
+class Passing(msgspec.Struct, frozen=True):
+    """An overtaking trajectory that lies inside the safety corridors."""
+
+    acceleration: float  # m/s²
+    speed: float  # m/s at most
+
+
+class TeamInput(msgspec.Struct, frozen=True, kw_only=True):
+    """A command and an answer count in one step. The rest is the present state, sent anew each step."""
+
+    command: Command | None = None
+    answer: Answer | None = None
+    assistance: bool = True  # the driver wants warnings while driving by hand
+    impaired: bool = False
+    distracted: bool = False
+    risk_assessed: bool = False  # the corridors and the trajectory are fresh
+    safe_path: bool = False
+    acceleration_limit: float | None = None  # m/s² that keeps the car inside the corridors
+    passing: Passing | None = None
+    limit: RouteLimit | None = None
+    wheel_angle: float | None = None  # rad, of the front wheels as measured
+
+
+class Cooperation(msgspec.Struct, frozen=True, kw_only=True):
+    mode: CooperationMode
+    sub_mode: str
+    reason: str  # for the last change
+    pedals: Agent  # by the vehicle interface's report, not by what was asked for
+    wheel: Agent
+    request: Request | None = None
+    automation_barred: str = ""  # why Automation cannot be entered now
+    sharing_barred: str = ""
+    overtaking: str = "following"
+    external_planner: bool = False  # another planner's command is driving the car

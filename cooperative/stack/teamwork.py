@@ -1,0 +1,158 @@
+"""The cooperation modes' hold on a step: whether to engage, what to plan, and who steers.
+
+A stack has none of this until a request carries a `TeamInput`.
+"""
+
+import math
+
+from msgspec.structs import replace
+
+from cooperative.actuation import ControlCommand, Mode, StateCommand, StateReport
+from cooperative.control import Demand
+from cooperative.events import Event
+from cooperative.planning import Context, Plan, Scene
+from cooperative.planning.team import guards
+from cooperative.planning.team.messages import Cooperation, CooperationMode, TeamInput
+from cooperative.planning.team.modes import MODES, Modes
+from cooperative.planning.team.overtake import Overtake
+from cooperative.planning.team.requests import Requests
+from cooperative.stack.health import Level
+from cooperative.stack.messages import DriverRequest, Outputs
+from cooperative.stack.profile import Setup
+
+_ENGAGING = ("automation-ready", "sharing-ready", "taking-control")
+_RETRY = 0.3  # s between attempts to engage; longer than a report takes to come back
+_EXTERNAL_AGE = 0.2  # s after which another planner's command is too old, and ours drives again
+_SLOWEST = 2.0  # m/s; below it the yaw rate says little about the wheels
+_SILENT = TeamInput()
+
+
+class Teamwork:
+    def __init__(self, setup: Setup, now: float, engaged: bool, events: list[Event]) -> None:
+        self._setup, self._settings, self._events = setup, setup.settings.cooperation, events
+        self._requests = Requests(events)
+        self._modes = Modes(self._settings, now, self._requests, events)
+        self._overtake: Overtake | None = None
+        self._facts = guards.Facts(engaged=engaged, engaged_outside=engaged)
+        self._tried_at = -math.inf
+        self._spent = True  # the interface takes no request to engage until it has been told MANUAL
+        self._external: ControlCommand | None = None
+        self._external_drives = False
+
+    def decide(self, now: float, request: DriverRequest, report: StateReport | None) -> DriverRequest:
+        """Comes first in a step, so that a command acts in the step in which it arrives."""
+        facts, modes = self._facts, self._modes
+        team = request.team or _SILENT
+        facts.team = replace(team, command="disengage") if request.engage is False else team
+        if report is not None:
+            facts.engaged = report.mode == Mode.AUTONOMOUS
+        self._requests.hear(team.answer)
+        before = modes.state
+        modes.step(now, facts)
+        engage = request.engage
+        if engage:
+            facts.engaged_outside = self._spent = True
+        elif modes.state in _ENGAGING:
+            engage = self._engage(now, modes.state != before)
+        elif modes.state != before:
+            facts.engaged_outside = False
+            if modes.state == "assisted" and before not in ("manual-only", "wake-request"):
+                engage = False
+        if engage is False:
+            self._spent = facts.engaged_outside = False
+        return request if engage == request.engage else replace(request, engage=engage)
+
+    def _engage(self, now: float, entered: bool) -> bool | None:
+        if self._facts.engaged:
+            # Asking again makes the supervision judge afresh, and end a stop whose cause has gone.
+            self._facts.failed = False
+            return True
+        if not entered and self._spent and now - self._tried_at < _RETRY:
+            return None
+        if self._spent:
+            return False
+        self._spent, self._tried_at = True, now
+        return True
+
+    def level(self, scene: Scene, level: Level) -> Level:
+        """The level of service, with the stop that the modes may ask for."""
+        facts = self._facts
+        facts.scene, facts.failed = scene, level is Level.STOPPING
+        if not facts.failed:
+            facts.lane_known = level is not Level.NO_GNSS and scene.ego.lane > 0
+            facts.radar_live = level is not Level.NO_RADAR
+        stopping = MODES[self._modes.state] is CooperationMode.SAFE_MANOEUVRE
+        return Level.STOPPING if stopping and not (self._overtake and self._overtake.committed) else level
+
+    def shape(self, context: Context, scene: Scene, plan: Plan) -> None:
+        team, state = self._facts.team, self._modes.state
+        if MODES[state] in (CooperationMode.MANUAL, CooperationMode.SHARING):
+            self._overtake, plan.turn_signal = None, 0
+            if self._requests.open is not None and state in Modes.RESTING:
+                self._requests.open = None
+        elif self._settings.overtaking.enabled:
+            if self._overtake is None:
+                self._overtake = Overtake(context, self._settings.overtaking, scene, self._requests)
+            self._overtake.shape(scene, plan, team, state == "auto-driving" and not team.impaired)
+            if self._overtake.state not in ("following", "resting"):
+                return
+        limit, speed = team.acceleration_limit, scene.ego.speed
+        if limit is not None and math.isfinite(limit) and (limit < 0 or speed < plan.speed):
+            # A limit may slow the car gently. Anything harder is for the controller, on its own evidence.
+            control = self._setup.settings.control
+            cruising = min(control.cruise.gain * (plan.speed - speed), control.cruise.limit)
+            wanted = max(cruising, -control.cruise.limit) if plan.acceleration is None else plan.acceleration
+            if (limit := max(limit, control.limits.comfort_margin - control.limits.comfort)) < wanted:
+                plan.acceleration = limit
+
+    def share(self, scene: Scene, demand: Demand, request: DriverRequest, level: Level) -> Demand:
+        """Gives the wheel to the driver, or pedals and wheel to another planner."""
+        mode, external = MODES[self._modes.state], request.external_control or self._external
+        self._external = external
+        drives = (
+            external is not None
+            and self._setup.profile.external_planner
+            and mode is CooperationMode.AUTOMATION
+            and level is not Level.STOPPING
+            and abs(scene.now - external.stamp) <= _EXTERNAL_AGE
+            and math.isfinite(external.acceleration + external.front_wheel_angle)
+        )
+        if drives != self._external_drives:
+            self._external_drives = drives
+            self._events.append(Event("health", "another planner drives" if drives else "our planner drives"))
+        if drives and external is not None:
+            most = demand.acceleration if demand.emergency else math.inf
+            acceleration = min(external.acceleration, most)
+            return replace(demand, acceleration=acceleration, front_wheel_angle=external.front_wheel_angle)
+        if mode is CooperationMode.SHARING or self._modes.state == "sharing-ready":
+            # The interface has one enable for pedals and wheel, so the motor is told to go where the hand is.
+            angle, ego = self._facts.team.wheel_angle, scene.ego
+            if angle is None or not math.isfinite(angle):
+                wheelbase = self._setup.profile.geometry.wheelbase
+                angle = math.atan(wheelbase * ego.yaw_rate / max(ego.speed, _SLOWEST))
+            return replace(demand, front_wheel_angle=angle)
+        return demand
+
+    def report(self, outputs: Outputs, request: DriverRequest) -> Outputs:
+        facts, modes = self._facts, self._modes
+        mode, state = MODES[modes.state], outputs.state
+        if self._external_drives and request.external_state is not None and state is not None:
+            state = _with_own_mode(request.external_state, state)
+        cooperation = Cooperation(
+            mode=mode,
+            sub_mode=modes.state,
+            reason=modes.reason,
+            pedals="automation" if facts.engaged else "driver",
+            wheel="automation" if facts.engaged and mode is not CooperationMode.SHARING else "driver",
+            request=self._requests.open,
+            automation_barred=guards.automation_barred(facts, self._settings),
+            sharing_barred=guards.sharing_barred(facts, self._settings),
+            overtaking=self._overtake.state if self._overtake else "following",
+            external_planner=self._external_drives,
+        )
+        return replace(outputs, state=state, cooperation=cooperation)
+
+
+def _with_own_mode(external: StateCommand, own: StateCommand) -> StateCommand:
+    """Another planner may work the lights and the gear, but never engages or disengages."""
+    return replace(external, stamp=own.stamp, mode=own.mode, blinker=external.blinker or own.blinker)
