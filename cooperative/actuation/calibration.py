@@ -101,6 +101,12 @@ class Steering(Settings, frozen=True):
     ratio: Positive = 16.0  # steering wheel angle over front wheel angle
     lag: Positive = 0.1  # s, of the steering motor's position loop
     max_rate: Positive = 7.0  # rad/s at the steering wheel
+    # For a device that takes a torque, as a share of its most. Angles are the steering wheel's.
+    torque_gain: NonNegative = 2.0  # per rad of error
+    torque_integral_gain: NonNegative = 3.0  # per rad s; holds the wheel against the tyres in a bend
+    torque_damping: NonNegative = 0.15  # per rad/s
+    max_torque: Share = 0.5  # a driver must be able to overpower it
+    motor_steps: Finite = 0.0  # per rad, for a device that takes a motor position
 
 
 class SpeedControl(Settings, frozen=True):

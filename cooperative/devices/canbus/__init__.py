@@ -1,0 +1,1 @@
+"""CAN: buses through python-can, and signals by name through cantools."""
