@@ -78,7 +78,7 @@ class Console:
             return self._box.status
 
     def catalogue(self) -> Catalogue | None:
-        """The latest, or the one that is being driven; None before the first. Its `number` tells them apart."""
+        """The latest, or the one that is being driven; None at first. Each has its own `number`."""
         with self._box.lock:
             return self._box.shown
 

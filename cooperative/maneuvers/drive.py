@@ -1,6 +1,6 @@
 """One manoeuvre, from the choice until the car stands again.
 
-Invariants: once it has an outcome the car only brakes. It sets off only with the gear in and the wheel turned.
+With an outcome, the car only brakes. It sets off only with the gear in and the wheel turned.
 """
 
 import math

@@ -72,7 +72,7 @@ class Follower:
         return self._leg[first : last + 1], self._at[first : last + 1] - self._along
 
     def wheel_angle(self, speed: float) -> float:
-        """Rear-axle feedback around the path's own curvature, which is read as far ahead as the wheel lags."""
+        """Rear-axle feedback around the path's own curvature, read as far ahead as the wheel lags."""
         middle = self._along + speed * (self._actuation.steering.lag + 0.05)
         end = float(self._at[-1])
         start, stop = min(max(middle - _SWING / 2, 0.0), end - 0.05), min(middle + _SWING / 2, end)

@@ -45,14 +45,16 @@ class Mapper:
         self.time, self.pose, self.hits = time, pose, pose.outward(scan.hits)
         grid, odds = self.grid, self.grid.log_odds
         hit = grid.mask_of(self.hits)
-        # A surface near the edge of a cell shows now in one cell, now in the next; neither is freed.
-        passed = (self._swept(scan, pose) | grid.mask_of(pose.outward(scan.ground))) & ~grown(hit)
-        under_car = grid.mask_of(pose.outward(self._body))
-        passed |= under_car & ~hit
+        swept = self._swept(scan, pose) | grid.mask_of(pose.outward(self._body))
+        # A ray that grazes a wall goes through cells that the wall runs through too. So only cells well inside
+        # the swept space count in full; the rim, and the road seen behind obstacles, only fill in the unknown.
+        passed = ~grown(~swept | hit)
+        glimpsed = (swept | grid.mask_of(pose.outward(scan.ground))) & ~passed & ~hit
 
         newly_free = grid.points_of(passed & (odds > 0))
         dynamic = self._motion.step(dt, grid.points_of(hit), odds[hit] < _WAS_FREE, newly_free, pose.point)
         odds += np.float32(_PASSED) * passed
+        odds[glimpsed & grid.unknown] = _PASSED / 2
         odds[hit] += _HIT
         np.clip(odds, SURELY_FREE, SURELY_OCCUPIED, out=odds)
         odds[grid.mask_of(dynamic)] = SURELY_FREE

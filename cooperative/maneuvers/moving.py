@@ -13,6 +13,7 @@ from cooperative.maneuvers.imm import Imm
 
 _SAME_OBJECT = 0.65  # m between occupied cells
 _LARGEST = 9.0  # m; a longer run of cells is a wall, with perhaps somebody beside it
+_CHANGED_SHARE = 0.15  # of a thing's cells; a van that drives past changes only at its ends
 _TRAIL = 0.7  # m from an object to the cells that it has just left
 _CONFIRMED, _LOST = 0.9, 0.05  # probability of existence
 _MOVING = 0.7  # probability of the models that move
@@ -109,7 +110,10 @@ def _changed(hits: Points, newly_occupied: Mask, newly_free: Points) -> list[Poi
     for members in dbscan(hits, _SAME_OBJECT) if changed.any() else ():
         cells = hits[members]
         # A thing that stands changes only at its edges. It must not leave the grid with a passer-by.
-        if np.hypot(np.ptp(cells.real), np.ptp(cells.imag)) <= _LARGEST and changed[members].mean() >= 0.25:
+        if (
+            np.hypot(np.ptp(cells.real), np.ptp(cells.imag)) <= _LARGEST
+            and changed[members].mean() >= _CHANGED_SHARE
+        ):
             boxes.append(cells)
         elif len(entered := cells[newly_occupied[members]]):
             boxes += [entered[part] for part in dbscan(entered, _SAME_OBJECT) if len(part) > 1]

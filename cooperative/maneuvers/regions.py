@@ -39,7 +39,7 @@ class Region(NamedTuple):
         return holds
 
     def endings(self, space: Space, poses: Path, direction: int, turned_round: bool = False) -> Mask:
-        """Which of `poses` can end this manoeuvre. With `turned_round`, the car faces the way that it goes."""
+        """Which of `poses` can end this manoeuvre. With `turned_round`, the car goes nose first."""
         centres = poses.ahead(space.to_centre)
         ends = self.holds(centres, poses.heading - math.pi * turned_round, direction) & space.seen_free(
             centres

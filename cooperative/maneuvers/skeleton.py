@@ -49,7 +49,7 @@ class Skeleton:
         self._roadmap = Roadmap(space)
 
     def _goals(self, junction_or_end: Mask) -> Points:
-        """A plain street has no junction and an open square no useful skeleton, so rings add goals in both."""
+        """A plain street has no junction and an open square no useful skeleton, so rings add goals."""
         space, rings = self._space, np.array(_RINGS)
         on_ring = (np.abs(np.abs(self.points)[:, None] - rings) < 0.3).any(axis=1)
         marks = self.points[junction_or_end | on_ring]

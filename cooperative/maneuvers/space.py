@@ -56,7 +56,7 @@ class Space:
         return inside & self.explorable[rows, columns]
 
     def clearance(self, axle: Points, heading: Values, exact_below: float = 0.0) -> Values:
-        """Metres from the body to the nearest occupied cell, or somewhat less. Negative where it may touch."""
+        """Metres from the body to the nearest occupied cell, or somewhat less. Under 0, it may touch."""
         facing = np.exp(1j * heading)
         centres = axle + self.to_centre * facing
         clearance = self.distance(centres) - self._reach

@@ -1,4 +1,4 @@
-"""Turning round: A* on a lattice with reverse edges, until one clothoid leads on to a path of the back tree."""
+"""Turning round: A* on a lattice with reverse edges, until one clothoid leads on to a reverse path."""
 
 import cmath
 import math
