@@ -111,7 +111,6 @@ def _print_summary(result: "CampaignResult") -> None:
                 f"  {criterion.name.replace('_', ' ') + ' ' + criterion.limit:46}{criterion.passed}{spread}"
             )
         for heat in variant.worst[:_WORST_PRINTED]:
-            print(
-                f"  {'closest' if heat.passed else 'FAILED'}: {printable(heat.why)}\n    {printable(heat.command)}"
-            )
+            print(f"  {'closest' if heat.passed else 'FAILED'}: {printable(heat.why)}")
+            print(f"    {printable(heat.command)}")
     print("Ranges in brackets are 95 % confidence intervals.")

@@ -45,14 +45,14 @@ def print_verdict(result: "HeatResult", out: Path, as_json: bool) -> None:
         return
     print(
         f"{printable(result.scenario)}, seed {result.seed}, {printable(result.conditions)}:"
-        f" {'passed' if result.passed else 'FAILED'} ({result.simulated_s:.1f} s simulated in {result.wall_s:.1f} s)"
+        f" {'passed' if result.passed else 'FAILED'}"
+        f" ({result.simulated_s:.1f} s simulated in {result.wall_s:.1f} s)"
     )
     for criterion in result.criteria:
         value = "not measured" if criterion.value is None else f"{criterion.value:.4g} {criterion.unit}"
         limit = f"{criterion.bound} {criterion.limit:g} {criterion.unit}".strip()
-        print(
-            f"  {'pass' if criterion.passed else 'FAIL'}  {criterion.name.replace('_', ' '):26}{value:14}{limit}"
-        )
+        name = criterion.name.replace("_", " ")
+        print(f"  {'pass' if criterion.passed else 'FAIL'}  {name:30}{value:14}{limit}")
     for name, figure in result.figures.items():
         print(f"        {name:34}{figure:.4g}")
     if escapes := Counter(event.name for event in result.events if event.kind == "escape"):

@@ -1,4 +1,4 @@
-"""Users' TOML files, into typed settings: any encoding, keys and choices in any case, and errors in one line."""
+"""Users' TOML files as typed settings: any encoding, keys and choices in any case, errors in one line."""
 
 import difflib
 import enum

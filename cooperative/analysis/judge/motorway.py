@@ -19,7 +19,7 @@ def measure_merge(truth: Truth, roadworks: float, lane_width: float) -> Measures
     intruders = stops = 0
     for car in ours:
         over_the_line = car.lateral + car.width / 2 > lane_width / 2
-        # A wide vehicle may overhang the line from its own lane; it is in the roadworks once it is in the other.
+        # A wide vehicle may overhang the line from its own lane; it counts once it is in the other.
         intruders += bool(np.any((car.along + car.length / 2 >= roadworks) & over_the_line & (car.lane != 1)))
         stops += bool(np.any(np.maximum.accumulate(car.speed > _UNDER_WAY) & (car.speed < _STOPPED)))
     unmerged = sum(int(car.lane[-1] != 1) for car in ours)

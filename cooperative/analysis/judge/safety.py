@@ -37,7 +37,7 @@ def measure_collisions(truth: Truth) -> Measures:
 
 
 def _to_blame(truth: Truth, one: Trajectory, other: Trajectory, step: int) -> list[Trajectory]:
-    """Whoever was moving into the other's lane; failing that, whoever ran into the other's back; else both."""
+    """Whoever was moving into the other's lane; else whoever ran into the other's back; else both."""
     before = int(np.searchsorted(truth.times, truth.times[step] - _CUT_IN_TIME))
     intruders = [
         car
