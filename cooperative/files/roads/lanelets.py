@@ -17,6 +17,7 @@ from cooperative.geo.road import JunctionKind, RoadKind
 _TOLERANCE = 0.25  # m; the bounds are surveyed
 _SHORTEST_CHANGE = 10.0  # m of lanelet in which a car can change lane
 _TWO_CARS = 5.5  # m; a two-way lanelet as wide as this has a half for each direction
+_NARROWEST = 2.0  # m; a lanelet that is narrower at one end is a lane that opens or runs out
 _MAX_POINTS = 2000  # of one centre line
 _LIMITS: dict[RoadKind, float] = {"motorway": 130, "rural": 100, "urban": 50}  # km/h, Lanelet2's German rules
 _WALKING = 7.0  # km/h
@@ -35,6 +36,7 @@ class _Lane(NamedTuple):
     link: Link
     left: _Bound
     right: _Bound
+    tapers: bool
 
 
 def is_lanelet_map(file: OsmFile) -> bool:
@@ -131,11 +133,12 @@ def _lanes(file: OsmFile, number: int, relation: Element, keeps_left: bool) -> I
     two_way = tags.get("one_way:vehicle", tags.get("one_way")) in NO
     if two_way and width >= _TWO_CARS:
         link.lane_width, link.centre = width / 2, width / 4 * (1 if keeps_left else -1)
-    yield _Lane(link, left, right)
+    tapers = bool(np.abs(one - other)[[0, -1]].min() < _NARROWEST)
+    yield _Lane(link, left, right, tapers)
     if two_way:
         ends = (right_nodes[-1], left_nodes[-1]), (right_nodes[0], left_nodes[0])
         back = replace(link, start=ends[0], end=ends[1], line=line[::-1], backward=True, control=None)
-        yield _Lane(back, right.opposite(), left.opposite())
+        yield _Lane(back, right.opposite(), left.opposite(), tapers)
 
 
 def _signed_limit(file: OsmFile, rules: list[Element]) -> float | None:
@@ -159,11 +162,13 @@ def _control(number: int, rules: list[Element]) -> JunctionKind | None:
 
 
 def _count_beside(file: OsmFile, lane: _Lane, others: dict[_Bound, _Lane], side: str) -> int:
-    """Lanes of the same direction, as far as nothing but paint parts them."""
+    """Lanes of the same direction, as far as nothing but paint parts them and each is a car wide."""
     for count in range(12):
         bound = lane.left if side == "left" else lane.right
         kind = file.ways[bound.way].tags.get("type", "virtual")
         if bound not in others or kind not in ("line_thin", "line_thick", "virtual"):
+            return count
+        if lane.tapers or others[bound].tapers:
             return count
         lane = others[bound]
     return 12

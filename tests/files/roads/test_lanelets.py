@@ -33,7 +33,8 @@ def test_every_lane_of_a_real_map_stays_on_its_asphalt(karlsruhe):
     town, motorway = load_road(karlsruhe), load_road(karlsruhe, RoadChoice(lanelet=45392))
     assert (town.layout.road_type, town.layout.speed_limit) == ("urban", pytest.approx(50 / 3.6))
     assert town.length > 400 and len(town.layout.junctions) >= 3
-    assert (motorway.layout.road_type, motorway.layout.lanes) == ("motorway", 4)
+    # Its fourth lanelet, on the right, narrows to a point.
+    assert (motorway.layout.road_type, motorway.layout.lanes) == ("motorway", 3)
     ground = asphalt(karlsruhe, town.frame)
     for road in (town, motorway):
         assert curvatures(road).max() < 1 / 4.6
@@ -80,6 +81,15 @@ def test_the_limit_comes_from_a_sign_a_tag_or_the_kind_of_road(tmp_path, tags, k
     drawing.relation(8, [], type="regulatory_element", subtype="speed_limit", sign_type="40 km/h")
     layout = load_road(drawing.save()).layout
     assert (layout.speed_limit * 3.6, layout.road_type) == (pytest.approx(km_h, abs=0.01), kind)
+
+
+def test_a_lane_that_runs_out_is_not_counted(tmp_path):
+    drawing = two_lanes(tmp_path)
+    drawing.way(60, [-3.2j, 70 - 3.2j, 100], type="line_thin")
+    drawing.lanelet(99, 0, 60)
+    road = load_road(drawing.save(), RoadChoice(lanelet=101))
+    assert [stretch.lanes for stretch in road.layout.stretches] == [2]
+    assert line_of(road).imag == pytest.approx(1.6, abs=0.01)
 
 
 def fork(folder, middle):
