@@ -55,7 +55,7 @@ class Placer:
         if before and not seen and track.unfused_for > 0.5:
             lane = before[1]  # a coasting track wanders more than the vehicle does
         elif heard:
-            # A car keeps to its lane by its own GNSS, so its claim names the lane even when both have drifted.
+            # A car keeps to its lane by its own GNSS, so its claim names the lane even after a drift.
             east, north = track.bias
             claimed = lateral + north * math.cos(road_heading) - east * math.sin(road_heading)
             lane = road.lane_at(claimed)
@@ -85,6 +85,7 @@ class Placer:
             heading=track.heading,
             heard=heard,
             seen=seen,
+            age=now - (track.seen_at if track.seen_at > track.heard_at else track.heard_at),
             doubted=self._doubted(track, along),
             special=track.station_type == StationType.SPECIAL_VEHICLE,
             iclcm=sender.iclcm if sender and age < SILENT else None,

@@ -29,6 +29,7 @@ class Neighbour(msgspec.Struct, kw_only=True):
     heading: float = 0.0
     heard: bool = False  # a CAM came lately
     seen: bool = False  # a radar sees it now
+    age: float = 0.0  # s since either last did
     doubted: bool = False  # probably a bridge's echo or a ghost
     special: bool = False  # an emergency vehicle
     iclcm: Iclcm | None = None  # its last one, unless it has fallen silent

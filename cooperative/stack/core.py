@@ -24,6 +24,7 @@ from cooperative.stack.health import Level, Supervisor
 from cooperative.stack.messages import DriverRequest, Inputs, Outputs
 from cooperative.stack.profile import Setup
 from cooperative.stack.shedding import nearest_frames
+from cooperative.stack.teamwork import Teamwork
 
 PERIOD = 0.04  # s between steps
 PlannerFactory = Callable[[Context, Scene], Planner]
@@ -59,6 +60,7 @@ class Stack:
         self._supervisor: Supervisor | None = None
         self._reference = SpeedReference(profile.actuation)
         self._warning = BreakdownWarning(self._events)
+        self._team: Teamwork | None = None
         self._signals = Signals()
         self._focus: set[int] = set()
         self._iclcm: Iclcm | None = None
@@ -71,23 +73,32 @@ class Stack:
         dt = PERIOD if self._time is None else min(max(now - self._time, 0.0), _LONGEST_STEP)
         self._time = now
         request = inputs.request or _NO_REQUEST
+        if self._team is None and request.team is not None:
+            self._team = Teamwork(self.setup, now, self._engaged, self._events)
+        if (team := self._team) is not None:
+            request = team.decide(now, request, inputs.report)
         self._take(request, inputs)
         ego = self._ego_filter.step(now, inputs.fix, inputs.wheels)
         place = None if ego is None else OwnState(ego.x, ego.y, ego.heading, ego.speed)
         received = self.station.receive(now, self._shed(inputs.frames, ego), place)
         if ego is None:
-            return Outputs(events=self._drain_events())
+            outputs = Outputs(events=self._drain_events())
+            return outputs if team is None else team.report(outputs, request)
 
         scene, level = self._perceive(now, ego, received, inputs, request)
+        if team is not None:
+            level = team.level(scene, level)
         plan = self._plan(scene, level, request)
         demand = self._controller.control(dt, ego, plan)
+        if team is not None:
+            demand = team.share(scene, demand, request, level)
         blinker = Blinker.HAZARD if level is Level.STOPPING else _BLINKERS[plan.turn_signal]
         frames = self._announce(scene, plan, demand, level, blinker)
         if not self._engaged:
             self._reference.reset()
         speed = self._reference.step(dt, demand.acceleration, ego.speed)
         mode = {None: Mode.NO_COMMAND, True: Mode.AUTONOMOUS, False: Mode.MANUAL}[request.engage]
-        return Outputs(
+        outputs = Outputs(
             frames=tuple(frames),
             control=ControlCommand(now, demand.acceleration, demand.front_wheel_angle, speed=speed),
             state=StateCommand(now, blinker=blinker, mode=mode),
@@ -97,6 +108,7 @@ class Stack:
             plan=plan,
             demand=demand,
         )
+        return outputs if team is None else team.report(outputs, request)
 
     def _shed(self, frames: Sequence[bytes], ego: Ego | None) -> Sequence[bytes]:
         limit = self.setup.settings.tracking.max_frames
@@ -193,10 +205,12 @@ class Stack:
                 settings=setup.settings.planning,
                 events=self._events,
             )
-            self._planner = self._make_planner(context, scene)
+            self._planner, self._context = self._make_planner(context, scene), context
         plan = self._planner.plan(scene)
         if plan.speed == self._set_speed and math.isfinite(request.set_speed_rate):
             plan.speed_rate = request.set_speed_rate
+        if self._team is not None:
+            self._team.shape(self._context, scene, plan)
         if level is Level.STOPPING:
             plan.speed, plan.acceleration = 0.0, -self.setup.settings.health.stop_deceleration
             plan.state = level.value

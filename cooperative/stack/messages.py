@@ -7,6 +7,7 @@ from cooperative.control import Demand
 from cooperative.events import Event
 from cooperative.perception import GnssFix, RadarScan, WheelSpeeds
 from cooperative.planning import Plan, Scene
+from cooperative.planning.team.messages import Cooperation, TeamInput
 from cooperative.stack.health import Level
 
 
@@ -18,6 +19,9 @@ class DriverRequest(msgspec.Struct, frozen=True, kw_only=True):
     set_speed_rate: float = 0.0  # m/s² with which the set speed is changing, for this step
     brake: float | None = None  # m/s² to brake with, for this step, as in a braking test
     station_id: int | None = None  # a new pseudonym
+    team: TeamInput | None = None  # the first one switches the cooperation modes on
+    external_control: ControlCommand | None = None  # from another planner, if the profile allows one
+    external_state: StateCommand | None = None
 
 
 class Inputs(msgspec.Struct, frozen=True, kw_only=True):
@@ -42,3 +46,4 @@ class Outputs(msgspec.Struct, frozen=True, kw_only=True):
     scene: Scene | None = None
     plan: Plan | None = None
     demand: Demand | None = None
+    cooperation: Cooperation | None = None

@@ -11,6 +11,7 @@ from cooperative.geo.road import Road
 from cooperative.its import RadioSettings
 from cooperative.perception import Sensors, TrackingSettings
 from cooperative.planning import Mission, PlanningSettings, Spacing
+from cooperative.planning.team.settings import CooperationSettings
 from cooperative.settings import Settings
 from cooperative.stack.health import HealthSettings
 
@@ -23,6 +24,7 @@ class VehicleProfile(Settings, frozen=True, kw_only=True):
     geometry: Geometry
     actuation: Calibration
     sensors: Sensors = Sensors()
+    external_planner: bool = False  # whether commands from the teammate bus may drive the car
 
 
 class StackSettings(Settings, frozen=True):
@@ -32,6 +34,7 @@ class StackSettings(Settings, frozen=True):
     planning: PlanningSettings = PlanningSettings()
     control: ControlSettings = ControlSettings()
     health: HealthSettings = HealthSettings()
+    cooperation: CooperationSettings = CooperationSettings()
 
 
 class Setup(msgspec.Struct, frozen=True, kw_only=True):
