@@ -10,11 +10,11 @@ class Following(Settings, frozen=True):
     gap_gain: Positive = 0.2  # 1/s², Ploeg's kp
     rate_gain: Positive = 0.7  # 1/s, Ploeg's kd
     look_ahead: Positive = 1.0  # s, equation 10's time step; at the real 0.04 s it chatters
-    # Without messages the measured acceleration is fed forward. It comes late, so this mode has its own figures.
+    # Without messages the measured acceleration is fed forward. It comes late, so the figures differ.
     radar_only_headway: Positive = 1.6  # s
     radar_only_rate_gain: Positive = 0.9  # 1/s
     radar_only_feed_forward: Share = 0.6
-    # The headway that keeps a string stable grows with the root of the delay: 0.61 s at 0.1 s, 1.41 s at 0.5 s.
+    # The string-stable headway grows with the root of the delay: 0.61 s at 0.1 s, 1.41 s at 0.5 s.
     headway_per_root_delay: NonNegative = 1.95
     recovered_delay: NonNegative = 0.09  # s of that delay which the law's lead term makes up for
     headway_speed: Positive = 0.6  # m/s at which a change of headway moves the gap: no braking wave
@@ -34,9 +34,7 @@ class Limits(Settings, frozen=True):
     jerk: Positive = 3.0  # m/s³ of the command; the car's lag smooths it further
     emergency: Positive = 9.0  # m/s², when comfort would not avoid a collision
     emergency_jerk: Positive = 60.0  # m/s³
-    emergency_gap: Positive = (
-        6.5  # m that emergency braking aims to leave, if the standstill distance is more
-    )
+    emergency_gap: Positive = 6.5  # m that emergency braking leaves, if the standstill distance is more
     last_moment: Share = 0.75  # of the car's brakes: a doubted object is braked for once it takes this much
 
 

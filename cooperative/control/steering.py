@@ -12,7 +12,7 @@ from cooperative.perception import Ego
 from cooperative.planning import PathPoint
 
 # Each input has five triangular sets, centred on -1, -0.5, 0, 0.5 and 1: far right, right, centred, left and
-# far left. A row is a set of the lateral error, a column one of the angular error, an entry the wheel position.
+# far left. Rows are sets of the lateral error, columns of the angular error; an entry is the wheel position.
 _RULES = (
     (1.0, 1.0, 0.8, 0.4, -0.1),
     (1.0, 0.9, 0.5, 0.0, -0.5),
@@ -49,9 +49,7 @@ def front_wheel_angle(ego: Ego, path: PathPoint, road: Road, geometry: Geometry)
     # In a turn the centre of the car moves outwards of where the car points.
     slip = curvature * geometry.centre_to_rear_axle
     angular_error = ego.heading_error + slip - math.atan(path.slope)
-    lateral_error = (
-        ego.lateral - path.lateral + geometry.length / 2 * math.sin(angular_error)
-    )  # of the bumper
+    bumper_error = ego.lateral - path.lateral + geometry.length / 2 * math.sin(angular_error)
     speed = max(ego.speed, _SLOWEST)
-    position = fuzzy_wheel_position(lateral_error / _FAR, angular_error * speed / _FAST_DRIFT)
+    position = fuzzy_wheel_position(bumper_error / _FAR, angular_error * speed / _FAST_DRIFT)
     return math.atan(geometry.wheelbase * (curvature + position * _AUTHORITY / speed**2))

@@ -9,16 +9,12 @@ from cooperative.settings import NonNegative, Positive, Settings
 
 class TrackingSettings(Settings, frozen=True):
     # Between fusions a track is extrapolated, which costs a twentieth of a filter update.
-    focus_interval: NonNegative = (
-        0.08  # s between fusions for a vehicle that is followed, or near and unheard
-    )
+    focus_interval: NonNegative = 0.08  # s between fusions for a vehicle followed, or near and unheard
     background_interval: NonNegative = 0.24  # s for the others
     coast_heard: Positive = 4.0  # s that a station is kept unheard and unseen: twice the longest outage
     coast_hidden: Positive = 3.0  # s for a radar-only vehicle that left the beam or was hidden
     coast_missed: Positive = 0.6  # s for one that vanished in plain view
-    bias_std: Positive = (
-        1.2  # m by which two cars' GNSS positions disagree before the radar has compared them
-    )
+    bias_std: Positive = 1.2  # m by which two cars' GNSS disagree before the radar has compared them
     bias_memory: Positive = 100.0  # s over which that disagreement changes
     bias_limit: Positive = 6.0  # m; a larger one is a false claim, not a drift
     gate: Positive = 16.0  # chi-square with three degrees of freedom, at 99.9 %
@@ -28,6 +24,4 @@ class TrackingSettings(Settings, frozen=True):
     contradiction_time: Positive = 1.0  # s in plain view without an echo, after which a claim is false
     contradiction_range: Positive = 130.0  # m; farther away a missing echo proves nothing
     max_stations: Annotated[int, msgspec.Meta(ge=1, le=10_000)] = 128  # of more, the nearest are tracked
-    max_frames: Annotated[int, msgspec.Meta(ge=1, le=100_000)] = (
-        300  # in a step; of more, the nearest are read
-    )
+    max_frames: Annotated[int, msgspec.Meta(ge=1, le=100_000)] = 300  # a step; of more, the nearest

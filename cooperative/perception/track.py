@@ -55,6 +55,7 @@ class Track:
         self.has_moved = False
         self.missed_since: float | None = None  # in plain view of a radar, yet without an echo
         self.contradicted = False
+        self.unseen_approach = 0.0  # m that we closed on it, radar running, before it was first heard
         self._filter = kalman
         self._settings = settings
         bias_noise = 2 * settings.bias_std**2 / settings.bias_memory

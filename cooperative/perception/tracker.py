@@ -11,17 +11,17 @@ from itertools import count
 from cooperative.events import Event
 from cooperative.its import Awareness, Received, StationType
 from cooperative.perception import plausibility
+from cooperative.perception.absences import Absences
 from cooperative.perception.association import assign, echoes_of
 from cooperative.perception.ego import Ego
-from cooperative.perception.measurements import RadarMount, RadarScan, RadarView
+from cooperative.perception.measurements import RadarMount, RadarScan
 from cooperative.perception.senders import Sender, Senders
 from cooperative.perception.settings import TrackingSettings
-from cooperative.perception.track import MOVING, Track, claimed_state
+from cooperative.perception.track import Track, claimed_state
 
 _SLACK = 0.01  # s, so that an interval of two steps is not missed by rounding
 _SAME_PLACE = 1.5  # m; two vehicles cannot be this close, so a new id there is an old station
 _MIN_ECHOES = 3  # before a radar-only object counts as a vehicle
-_PROVEN_ECHOES = 25  # about two seconds of scans
 _SETTLED_ECHOES = 8  # after which a new object's speed and heading are known
 _NEAR = 70.0  # m
 _MAX_RADAR_ONLY = 128
@@ -38,9 +38,8 @@ class Tracker:
         self._tracks: list[Track] = []
         self._by_station: dict[int, Track] = {}
         self._keys = count(1)
-        self._by_distance: list[tuple[float, int]] | None = (
-            None  # of the stations, made when there are too many
-        )
+        self._absences = Absences(settings, events)
+        self._by_distance: list[tuple[float, int]] | None = None  # made when there are too many stations
 
     def step(
         self, ego: Ego, received: Received, scans: Sequence[RadarScan], focus: Container[int] = ()
@@ -89,6 +88,7 @@ class Tracker:
         track = self._by_station.get(claim.station_id) or self._renamed(claim, time, now - time)
         if track is None:
             track = Track.from_claim(next(self._keys), now, claim, now - time, self._settings)
+            self._absences.note_newcomer(ego, track, self._tracks)
             self._tracks.append(track)
         else:
             track.fuse_claim(now, claim, now - time)
@@ -170,39 +170,12 @@ class Tracker:
                 track.fuse_echo(now, echo)
             track.echo_id, track.seen_at, track.echoes = echo.id, now, track.echoes + 1
             track.missed_since, track.contradicted = None, False
-        seen = list(owners.values())
         taken = {echo.id for echo in echoes}
-        for track in [track for track in self._tracks if track.seen_at < now]:
-            if track.station_id is None and track.echo_id in taken:
+        for track in [t for t in self._tracks if t.station_id is None and t.seen_at < now]:
+            if track.echo_id in taken:
                 self._drop(track)
-            elif scan.radar == 0:
-                self._note_absence(track, now, view, seen)
-
-    def _note_absence(self, track: Track, now: float, view: RadarView, seen: Sequence[Track]) -> None:
-        # When a station that the radar has long confirmed vanishes, the radar is the likelier one to be wrong.
-        if track.contradicted or (track.station_id is not None and track.echoes >= _PROVEN_ECHOES):
-            return
-        if track.station_id is not None and _driven_through(track, seen):
-            self._contradict(track, "a car drove through the place where it claims to stand")
-        elif not self._in_plain_view(track, view, seen):
-            track.missed_since = None
-        elif track.missed_since is None:
-            track.missed_since = now
-        elif track.station_id is not None and now - track.missed_since > self._settings.contradiction_time:
-            self._contradict(track, "the radar sees nothing where it claims to be")
-
-    def _contradict(self, track: Track, reason: str) -> None:
-        track.contradicted = True
-        self._events.append(Event("perception", "distrusted", reason, track.station_id))
-
-    def _in_plain_view(self, track: Track, view: RadarView, seen: Sequence[Track]) -> bool:
-        x, y = track.box.echo_point(view.x, view.y)
-        doubt = min(2 * track.position_std, self._settings.lateral_gate)
-        return (
-            view.covers(x, y, margin=doubt)
-            and math.hypot(x - view.x, y - view.y) < self._settings.contradiction_range
-            and not any(other.box.blocks(view.x, view.y, x, y, margin=doubt / 2 + 0.3) for other in seen)
-        )
+        if scan.radar == 0:
+            self._absences.note_scan(now, view, self._tracks)
 
     def _expired(self, track: Track, now: float) -> bool:
         settings = self._settings
@@ -222,9 +195,3 @@ def _miss(track: Track, claim: Awareness, age: float) -> float:
     x, y = claimed_state(claim, age)[:2]
     east, north = track.bias
     return math.hypot(x - track.x - east, y - track.y - north)
-
-
-def _driven_through(track: Track, seen: Sequence[Track]) -> bool:
-    return abs(track.speed) < MOVING and any(
-        other.speed > 3 * MOVING and math.hypot(other.x - track.x, other.y - track.y) < 1.2 for other in seen
-    )

@@ -19,9 +19,7 @@ class Rule(NamedTuple):
     target: str
     reason: str
     when: str = ""  # a method of the machine that must be true...
-    after: str = (
-        ""  # ...for as many seconds as this setting says; without `when`, since the state was entered
-    )
+    after: str = ""  # ...for as many seconds as this setting says; without `when`, since the state began
     escape: str = ""  # the name of the way out, where the rule departs from the protocol
     then: str = ""  # a method to call on the way
     vital: bool = False  # an escape that safety needs, and that cannot be switched off

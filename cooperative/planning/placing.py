@@ -127,6 +127,7 @@ def reported_vehicles(
 ) -> list[Neighbour]:
     """Vehicles in other lanes that we neither hear nor see, but that a station reports ahead of itself."""
     reported = []
+    heard = {other.station_id: other for other in neighbours if other.heard}
     for reporter in neighbours:
         message = reporter.iclcm if abs(reporter.offset) < _REPORT_REACH else None
         if (
@@ -137,9 +138,10 @@ def reported_vehicles(
         ):
             continue
         rear = reporter.offset + reporter.length / 2 + message.mio_range
-        known = any(
-            abs(other.offset - other.length / 2 - rear) < _REPORT_MATCH + 2 * reporter.iclcm_age
-            and (other.lane == reporter.lane or (other.heard and other.station_id == message.mio_id))
+        match = _REPORT_MATCH + 2 * reporter.iclcm_age
+        named = heard.get(message.mio_id)
+        known = (named is not None and abs(named.offset - named.length / 2 - rear) < match) or any(
+            other.lane == reporter.lane and abs(other.offset - other.length / 2 - rear) < match
             for other in neighbours
         )
         if not known:

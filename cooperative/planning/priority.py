@@ -64,7 +64,7 @@ class PriorityWatch:
         along, lateral, _ = conflict.route.locate(vehicle.x, vehicle.y, conflict.leaves)
         if conflict.joins:
             return vehicle.lane == 1 and vehicle.offset > 0 and along > conflict.leaves - _PAST
-        # A vehicle that the radar has lost coasts straight on, off its route but out of our lane all the same.
+        # One that the radar has lost coasts straight on: off its route, but out of our lane all the same.
         return along > conflict.leaves + _PAST or (lateral < -_ON_ROUTE and along > conflict.enters + 5.0)
 
     def _by_radar(self, scene: Scene) -> Neighbour | None:

@@ -97,6 +97,8 @@ class BreakdownWarning:
         now, ego = scene.now, scene.ego
         if self._action is not None and self._action.station_id != station.station_id:
             self._action = None  # it was sent under an earlier pseudonym, and will expire
+        if now - self._updated_at >= _VALIDITY:
+            self._action = None  # the clock has jumped, or the stack stood still, and it has expired
         if not stopping:
             if self._action is not None:
                 station.den.cancel(now, self._action)

@@ -1,4 +1,4 @@
-"""More frames than a step has time for: those of the farthest stations are dropped before they are decoded."""
+"""More frames than a step has time for: those of the farthest stations are dropped undecoded."""
 
 import math
 from collections.abc import Sequence

@@ -59,7 +59,10 @@ class MergingCar(MergeRole):
 
     def _observe(self, scene: Scene) -> None:
         self._slot = find_slot(scene, self._passed_over)
-        self._passed_over.intersection_update(other.key for other in self._slot.traffic)
+        # A vehicle that stands behind us will never go by.
+        self._passed_over.intersection_update(
+            other.key for other in self._slot.traffic if other.speed > _STANDING or other.offset > 0
+        )
         queue = [
             other
             for other in scene.neighbours
@@ -138,7 +141,9 @@ class MergingCar(MergeRole):
 
     def blind_beside_silent_vehicle(self) -> bool:
         behind = self._slot.behind
-        return behind is not None and behind.iclcm is None and not self._watched()
+        return (
+            behind is not None and behind.iclcm is None and behind.speed > _STANDING and not self._watched()
+        )
 
     def unwatched_with_car_behind(self) -> bool:
         return not self._watched() and not self.last_to_merge()

@@ -14,7 +14,8 @@ MERGING_CAR = (
     Rule("queued", "pairing", "no car ahead holds the head flag any more", when="our_turn"),
     Rule("queued", "pairing", "the car ahead is silent",
          when="car_ahead_silent", after="silence_timeout", escape="take the head flag"),
-    Rule("queued", "pairing", "the cars ahead do not merge", after="queue_timeout", escape="take the head flag"),
+    Rule("queued", "pairing", "the cars ahead do not merge",
+         after="queue_timeout", escape="take the head flag"),
 
     Rule("pairing", "opening", "the car ahead in lane 1 accepted, or there is none", when="accepted"),
     Rule("pairing", "opening", "the car ahead in lane 1 does not answer",
@@ -22,7 +23,8 @@ MERGING_CAR = (
 
     Rule("opening", "cleared", "the partner agrees, and the gap is measured", when="agreed_and_safe"),
     Rule("opening measuring", "pairing", "the vehicle behind is silent, and we cannot see beside us",
-         when="blind_beside_silent_vehicle", after="silence_timeout", escape="pair with another", then="let_pass"),
+         when="blind_beside_silent_vehicle", after="silence_timeout",
+         escape="pair with another", then="let_pass"),
     Rule("opening measuring", "standing-by", "nobody can see the gap, but a car behind us may get to",
          when="unwatched_with_car_behind", after="answer_timeout", escape="pass the head flag"),
     Rule("opening measuring", "looking", "nobody is behind to see the gap",
@@ -31,7 +33,8 @@ MERGING_CAR = (
          when="unpaired", after="partner_timeout", escape="merge on measured gaps"),
     Rule("opening", "measuring", "the gap is there, but no safe-to-merge flag came",
          when="safe", after="consent_timeout", escape="merge on measured gaps"),
-    Rule("opening", "measuring", "the gap did not open in time", after="gap_timeout", escape="merge on measured gaps"),
+    Rule("opening", "measuring", "the gap did not open in time",
+         after="gap_timeout", escape="merge on measured gaps"),
 
     Rule("measuring moving-up stopped", "cleared", "the gap is measured", when="safe"),
     Rule("measuring", "pairing", "the vehicle behind makes no room",
@@ -55,7 +58,8 @@ MERGING_CAR = (
     Rule("changing-lane", "merged", "in lane 1", when="settled"),
     Rule("changing-lane", "returning", "the gap is collapsing",
          when="must_abort", escape="abort the lane change", then="steer_back", vital=True),
-    Rule("changing-lane", "merged", "held up, but past the line", when="past_the_line", after="consent_timeout"),
+    Rule("changing-lane", "merged", "held up, but past the line",
+         when="past_the_line", after="consent_timeout"),
     Rule("changing-lane", "returning", "held up before the line",
          after="gap_timeout", escape="abort the lane change", then="steer_back"),
 
@@ -64,7 +68,8 @@ MERGING_CAR = (
 
     Rule(_BEFORE_CLEARED, "stopped", "the roadworks came before a gap did",
          when="at_the_roadworks", escape="merge from standstill"),
-    Rule("stopped", "stopped", "no gap can be seen from here", after="merge_timeout", escape="ask the driver"),
+    Rule("stopped", "stopped", "no gap can be seen from here",
+         after="merge_timeout", escape="ask the driver"),
 )
 
 YIELDING_CAR = (

@@ -1,7 +1,7 @@
 """Between which two vehicles of the open lane a merging car belongs.
 
-The choice is made afresh each step. One rule keeps it free of deadlock: we never line up behind a vehicle that
-is holding back for us, or for a car behind us.
+The choice is made afresh each step. One rule keeps it free of deadlock: we never line up behind a vehicle
+that is holding back for us, or for a car behind us.
 """
 
 from collections.abc import Container

@@ -1,4 +1,4 @@
-"""Other teams' cars, human drivers and the organiser's vehicles. They are scripts, and none runs our stack."""
+"""Other teams' cars, human drivers and the organiser's vehicles: scripts, none of which runs our stack."""
 
 import random
 

@@ -20,7 +20,7 @@ _CLOSING_TIME = 2.5  # s
 
 
 class IgnoringCar(Actor):
-    """An automated car that sends CAMs and iCLCMs, but pairs with nobody, makes no gap and merges unannounced."""
+    """An automated car that sends iCLCMs, but pairs with nobody, makes no gap and merges unannounced."""
 
     accepted_gap = 9.0  # m to the cars ahead and behind
 

@@ -1,4 +1,4 @@
-"""Another team's car that follows the merge handshake to the letter. Where a message does not come, it waits."""
+"""Another team's car that follows the merge handshake to the letter, and waits for every message."""
 
 import random
 from typing import TYPE_CHECKING
