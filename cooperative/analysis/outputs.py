@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import msgspec
@@ -36,19 +37,24 @@ def make_folder(folder: Path | str) -> Path:
     return Path(folder)
 
 
-def write_atomically(path: Path, chunks: Iterable[str]) -> None:
-    """An interrupted write leaves the earlier file, if there was one, as it was."""
+@contextmanager
+def appearing_whole(path: Path) -> Iterator[Path]:
+    """Yields the path to write to. An interruption leaves the earlier file, if there was one, as it was."""
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            with partial.open("w", encoding="utf-8", newline="\n") as file:
-                file.writelines(chunks)
+            yield partial
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{path}: cannot write it ({error.strerror}); choose another folder") from None
+
+
+def write_atomically(path: Path, chunks: Iterable[str]) -> None:
+    with appearing_whole(path) as partial, partial.open("w", encoding="utf-8", newline="\n") as file:
+        file.writelines(chunks)
 
 
 def _truth_csv(truth: Truth) -> Iterator[str]:

@@ -3,10 +3,11 @@
 import importlib
 import os
 import sys
-from typing import Annotated
+from typing import Annotated, Any, NoReturn
 
 import typer
 
+from cooperative.cli.terminal import printable
 from cooperative.errors import InputError
 
 # A command's name is that of its module, and of the function in it.
@@ -14,12 +15,15 @@ COMMANDS = (
     "run",
     "campaign",
     "decode",
+    "maneuvers",
 )
+
+# Typer exports only this subclass of it, and where the class itself lives depends on the release.
+_UsageError: Any = typer.BadParameter.__base__
 
 app = typer.Typer(
     help="A V2X cooperative driving stack: ITS-G5 messages in, pedals and wheel out.",
     add_completion=False,
-    no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
@@ -56,7 +60,17 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     try:
-        app(prog_name="coop")
+        status = app(sys.argv[1:] or ["--help"], prog_name="coop", standalone_mode=False)
     except InputError as error:
-        print(f"coop: {' '.join(str(error).splitlines())}", file=sys.stderr)
-        sys.exit(2)
+        _refuse(str(error))
+    except _UsageError as error:
+        command = error.ctx.command_path if error.ctx else "coop"
+        _refuse(f"{error.format_message().rstrip('.')} (see `{command} --help`)")
+    except typer.Abort:
+        status = 130
+    sys.exit(status if isinstance(status, int) else 0)
+
+
+def _refuse(reason: str) -> NoReturn:
+    print(f"coop: {printable(' '.join(reason.splitlines()))}", file=sys.stderr)
+    sys.exit(2)

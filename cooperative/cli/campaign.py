@@ -54,6 +54,10 @@ def campaign(
     """Run many seeded heats, and report rates and the worst of them."""
     if not 1 <= heats <= MAX_HEATS:
         raise InputError(f"--heats {heats}: choose from 1 to {MAX_HEATS}")
+    if not 0 <= first_seed <= options.MAX_SEED - heats + 1:
+        raise InputError(f"--first-seed {first_seed}: every seed must be from 0 to {options.MAX_SEED}")
+    if jobs is not None and scheduler:
+        raise InputError("--jobs counts local processes, and --scheduler uses none; give one of them")
     if jobs is not None and not 1 <= jobs <= 1024:
         raise InputError(f"--jobs {jobs}: choose from 1 to 1024")
     swept = _assignments(sweep)
@@ -69,7 +73,9 @@ def campaign(
     folder, seeds = out or default_folder(name, "-campaign"), range(first_seed, first_seed + heats)
     try:
         with progress(name, heats * len(variants), "heats") as show:
-            result = run_campaign(variants, seeds, folder, scheduler=scheduler, jobs=jobs, progress=show)
+            result = run_campaign(
+                variants, seeds, folder, scheduler=scheduler, jobs=jobs, progress=show, notice=_notice
+            )
     except KeyboardInterrupt:
         print(f"Interrupted. The finished heats are in {folder}; the same command resumes.", file=sys.stderr)
         raise typer.Exit(130) from None
@@ -79,6 +85,10 @@ def campaign(
         _print_summary(result)
         print(f"Report: {(folder / 'report.html').resolve()}")
     raise typer.Exit(0 if result.passed else 1)
+
+
+def _notice(text: str) -> None:
+    print(printable(text), file=sys.stderr, flush=True)
 
 
 def _assignments(sweep: str | None) -> list[tuple[str, ...]]:
@@ -95,6 +105,7 @@ def _assignments(sweep: str | None) -> list[tuple[str, ...]]:
     values = list(dict.fromkeys(value.strip() for value in values))
     if not all(values) or len(values) > MAX_SWEEP:
         raise InputError(f"--sweep {sweep}: give up to {MAX_SWEEP} values, as in radio.loss=0,0.2,0.4")
+    key = options.KEYS.get(key.strip().lower(), key.strip())
     return [(f"{key}={value}",) for value in values]
 
 
@@ -106,7 +117,8 @@ def _print_summary(result: "CampaignResult") -> None:
         print(f"{printable(title)}: passed {variant.passed}")
         for criterion in variant.criteria:
             values = criterion.values
-            spread = f"; from {values.least:.4g} to {values.most:.4g}" if values else ""
+            varies = values is not None and values.least < values.most
+            spread = f"; from {values.least:.4g} to {values.most:.4g}" if values and varies else ""
             print(
                 f"  {criterion.name.replace('_', ' ') + ' ' + criterion.limit:46}{criterion.passed}{spread}"
             )

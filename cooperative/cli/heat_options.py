@@ -22,7 +22,10 @@ ScenarioName = Annotated[
         " plexe-sinusoid, plexe-braking...",
     ),
 ]
-Seed = Annotated[int, typer.Option(metavar="N", help="The same seed gives the same heat.")]
+MAX_SEED = 2**32 - 1
+Seed = Annotated[
+    int, typer.Option(metavar="N", min=0, max=MAX_SEED, help="The same seed gives the same heat.")
+]
 Cars = Annotated[int | None, typer.Option(metavar="N", help="All road vehicles.")]
 Headway = Annotated[float | None, typer.Option(metavar="S", help="The time gap to keep, in seconds.")]
 Conditions = Annotated[
@@ -45,7 +48,8 @@ SpeedUnit = Annotated[
 TraceRun = Annotated[int | None, typer.Option(metavar="N", help="Which run of the trace's file, from 1.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
 
-_KEYS = {
+# The setting that each option stands for.
+KEYS = {
     "cars": "cars",
     "headway": "stack.spacing.headway",
     "conditions": "conditions",
@@ -81,7 +85,7 @@ class HeatOptions:
                 print(f"{self.leader_trace.name}: {note}", file=sys.stderr)
         elif any(option is not None for option in reading):
             raise InputError("the column, unit and run options describe a trace; add --leader-trace CSV")
-        given = {key: getattr(self, option) for option, key in _KEYS.items()}
+        given = {key: getattr(self, option) for option, key in KEYS.items()}
         settings = [
             f"{key}={json.dumps(value, ensure_ascii=False)}"
             for key, value in given.items()

@@ -43,18 +43,21 @@ def print_verdict(result: "HeatResult", out: Path, as_json: bool) -> None:
     if as_json:
         print((out / "result.json").read_text(encoding="utf-8"), end="")
         return
+    from cooperative.analysis.wording import criterion_value, figure_words, quantity
+
     print(
         f"{printable(result.scenario)}, seed {result.seed}, {printable(result.conditions)}:"
         f" {'passed' if result.passed else 'FAILED'}"
         f" ({result.simulated_s:.1f} s simulated in {result.wall_s:.1f} s)"
     )
     for criterion in result.criteria:
-        value = "not measured" if criterion.value is None else f"{criterion.value:.4g} {criterion.unit}"
-        limit = f"{criterion.bound} {criterion.limit:g} {criterion.unit}".strip()
+        value = criterion_value(criterion)
+        limit = f"{criterion.bound} {quantity(criterion.limit, criterion.unit)}"
         name = criterion.name.replace("_", " ")
-        print(f"  {'pass' if criterion.passed else 'FAIL'}  {name:30}{value:14}{limit}")
+        print(f"  {'pass' if criterion.passed else 'FAIL'}  {name:30}{value:14} {limit}")
     for name, figure in result.figures.items():
-        print(f"        {name:34}{figure:.4g}")
+        label, unit = figure_words(name)
+        print(f"        {label:30}{quantity(figure, unit)}")
     if escapes := Counter(event.name for event in result.events if event.kind == "escape"):
         print("Escapes: " + ", ".join(f"{name} ({count})" for name, count in escapes.most_common()))
     print(f"Report: {(out / 'report.html').resolve()}")

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 import msgspec
 
+from cooperative.files.typed import RANGE
 from cooperative.settings import NonNegative, Positive, Settings, Share
 
 Seconds = Annotated[float, msgspec.Meta(ge=0, le=86_400)]
@@ -13,6 +14,9 @@ _Spell = Annotated[float, msgspec.Meta(ge=0.01, le=86_400)]
 _Lag = Annotated[float, msgspec.Meta(ge=0.05, le=2)]
 _Length = Annotated[float, msgspec.Meta(ge=2.5, le=30)]
 _Load = Annotated[float, msgspec.Meta(ge=0.5, le=2)]
+_Span = Annotated[tuple[Seconds, Seconds], RANGE]
+_Rate = Annotated[float, msgspec.Meta(ge=0.01, le=1000)]
+_Rates = Annotated[tuple[_Rate, _Rate], RANGE]
 Surprise = Literal["mute", "ignoring", "braking", "clock", "cut-in", "ghost"]
 
 
@@ -20,17 +24,19 @@ class RadioConditions(Settings, frozen=True):
     """A link is one sender and one receiver. The sender's conditions govern it."""
 
     loss: Share = 0.0
-    burst: _Spell | None = (
-        None  # s that a burst of loss lasts on average; without it, frames are lost one by one
-    )
-    latency: tuple[Seconds, Seconds] = (0.0, 0.0)  # least and most
+    burst: _Spell | None = None  # s that a burst of loss lasts on average; without it, frames go one by one
+    latency: _Span = (0.0, 0.0)
     outage_every: _Spell | None = None  # s between a link's outages, on average
-    outage: tuple[Seconds, Seconds] = (0.4, 2.0)  # least and most
+    outage: _Span = (0.4, 2.0)
     range: Positive | None = None  # m within which the station is heard
-    rate: tuple[Positive, Positive] | None = None  # Hz between which it sends unevenly
+    rate: _Rates | None = None  # Hz between which it sends unevenly
     duplicates: Share = 0.0  # of frames that arrive twice
     sends: bool = True
     hears: bool = True
+
+    def __post_init__(self) -> None:
+        if 0 < self.loss < 1e-9:
+            raise ValueError("`loss` is 0, or at least 1e-9")
 
 
 class SensorConditions(Settings, frozen=True):
@@ -55,14 +61,14 @@ class SensorConditions(Settings, frozen=True):
 class Fleet(Settings, frozen=True):
     """How the cars differ. The seed draws from each range, and picks the cars."""
 
-    lag: tuple[_Lag, _Lag] | None = None  # s
-    length: tuple[_Length, _Length] | None = None  # m
-    load: tuple[_Load, _Load] = (1.0, 1.0)  # true mass over the calibrated mass
+    lag: Annotated[tuple[_Lag, _Lag], RANGE] | None = None  # s
+    length: Annotated[tuple[_Length, _Length], RANGE] | None = None  # m
+    load: Annotated[tuple[_Load, _Load], RANGE] = (1.0, 1.0)  # true mass over the calibrated mass
     trucks: Annotated[int, msgspec.Meta(ge=0)] = 0
     short_range_share: Share = 0.0
     short_range: Positive = 60.0  # m
     uneven_share: Share = 0.0
-    uneven_rate: tuple[Positive, Positive] = (8.0, 25.0)  # Hz
+    uneven_rate: _Rates = (8.0, 25.0)  # Hz
     surprises: tuple[Surprise, ...] = ()  # one of them happens in each heat
 
 

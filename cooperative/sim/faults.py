@@ -1,6 +1,9 @@
 """Switches a scenario's faults on and off, by car and by time."""
 
+import math
 from collections.abc import Callable, Sequence
+
+from msgspec.structs import replace
 
 from cooperative.errors import InputError
 from cooperative.events import Event
@@ -30,7 +33,8 @@ class Faults:
         return len(self._faults) - 1
 
     def end(self, number: int) -> None:
-        self._faults[number] = Fault(start=float("inf")), self._faults[number][1]
+        fault, struck = self._faults[number]
+        self._faults[number] = replace(fault, start=math.inf, end=None), struck
 
     def step(self, t: float) -> None:
         t += 1e-9

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from cooperative.analysis.heat import HeatResult
 from cooperative.analysis.judge import judge, measure_collisions, measure_comfort
-from cooperative.analysis.outputs import make_folder, write_outputs
+from cooperative.analysis.outputs import appearing_whole, make_folder, write_outputs
 from cooperative.analysis.pcap_writer import PcapWriter
 from cooperative.sim.scenario import Scenario
 from cooperative.sim.world import World
@@ -29,7 +29,8 @@ def run_heat(
     world = World(scenario, seed)
     with ExitStack() as files:
         if out is not None:
-            world.on_air = files.enter_context(PcapWriter(make_folder(out) / "air.pcap")).write
+            capture = files.enter_context(appearing_whole(make_folder(out) / "air.pcap"))
+            world.on_air = files.enter_context(PcapWriter(capture)).write
         while not world.over:
             world.step()
             if watch is not None:

@@ -1,7 +1,7 @@
 """Reads a scenario. Its settings come in layers: the conditions, then the file, then the command line."""
 
+import difflib
 from collections.abc import Mapping, Sequence
-from itertools import chain
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -11,15 +11,24 @@ from cooperative.analysis.judge.criteria import MEASURES
 from cooperative.errors import InputError
 from cooperative.files.profiles import load_profile
 from cooperative.files.roads import load_road
-from cooperative.files.toml import Table, convert, find_file, merged, parse_assignment, read_with_bases
+from cooperative.files.toml import (
+    Table,
+    convert,
+    find_file,
+    merged,
+    parse_assignment,
+    read_toml,
+    read_with_bases,
+)
 from cooperative.files.trace import SpeedTrace
 from cooperative.resources import data_folder
-from cooperative.sim.plugins import load_class
+from cooperative.sim.plugins import check_class
 from cooperative.sim.scenario import Scenario, ScenarioFile
 
 T = TypeVar("T", bound=msgspec.Struct)
 TRUCK = "truck"
 _CONDITION_TABLES = ("format", "radio", "sensors", "fleet")
+_LEAST_LIMITS = {"collisions": 0.0}
 _FILE_KEYS = ("conditions", "map", "vehicle", "planner", "controller")
 
 
@@ -33,7 +42,8 @@ def load_scenario(
     own = read_with_bases(path, "scenario", built_in, _anchored)
     given = _anchored(merged(*map(parse_assignment, settings)), Path())
     conditions, preset = _conditions(str(given.get("conditions", own.get("conditions", "nominal"))))
-    table = merged({"name": path.stem}, preset, own)
+    # A base's name is not inherited: two scenarios would share one folder of outputs.
+    table = merged(preset, own, {"name": read_toml(path).get("name", path.stem)})
     file = convert(table, ScenarioFile, source)
     if given:
         file = convert(merged(table, given), ScenarioFile, f"{source} with its options")
@@ -43,13 +53,14 @@ def load_scenario(
     _check(file, source)
     names = {file.vehicle, TRUCK, *(table.vehicle for table in file.vehicles if table.vehicle)}
     # A limit given on the command line holds under any conditions.
-    limits = file.judge_under.get(conditions.lower().replace("-", "_"), file.judge)
+    limits = file.judge_under.get(_as_key(conditions), file.judge)
+    limits = (limits or _LEAST_LIMITS) | {key: file.judge[key] for key in given.get("judge", {})}
     return Scenario(
         source=source,
         file=file,
         road=load_road(file.map),
         profiles={name: load_profile(name) for name in sorted(names)},
-        limits=limits | {key: file.judge[key] for key in given.get("judge", {})},
+        limits=limits,
         trace=trace,
     )
 
@@ -59,6 +70,10 @@ def changed(settings: T, changes: Mapping[str, Any], source: str = "", at: str =
     if not changes:
         return settings
     return convert(merged(msgspec.to_builtins(settings), changes), type(settings), source, at)
+
+
+def _as_key(name: str) -> str:
+    return name.lower().replace("-", "_")
 
 
 def _anchored(table: Table, folder: Path) -> Table:
@@ -96,7 +111,16 @@ def _check(file: ScenarioFile, source: str) -> None:
                 raise InputError(
                     f"{source}: the judge cannot measure `{name}`; choose from {', '.join(MEASURES)}"
                 )
+    presets = [path.stem for path in (data_folder("scenarios") / "conditions").glob("*.toml")]
+    for name in file.judge_under.keys() - {*presets, _as_key(file.conditions)}:
+        # Any other name may be that of a user's own conditions.
+        if close := difflib.get_close_matches(name, presets, n=1, cutoff=0.85):
+            raise InputError(f"{source}: unknown key `judge_under.{name}`; did you mean `{close[0]}`?")
     for index, fault in enumerate(file.faults):
+        if not fault.describe():
+            raise InputError(
+                f"{source}: faults[{index}] does nothing; give it `radio`, `sensors`, `brake` or `station_id`"
+            )
         changed(file.radio, fault.radio, source, f"faults[{index}].radio")
         changed(file.sensors, fault.sensors, source, f"faults[{index}].sensors")
     labels = [table.label.lower() for table in file.vehicles]
@@ -106,10 +130,11 @@ def _check(file: ScenarioFile, source: str) -> None:
             raise InputError(f"{source}: two vehicles have the label `{table.label}`; keep one")
         if table.script and (table.driver or file.driver) != "scripted":
             raise InputError(f'{source}: vehicles[{index}]: a `script` needs driver = "scripted"')
+        if (table.planner or table.controller) and (table.driver or file.driver) != "stack":
+            raise InputError(f'{source}: vehicles[{index}]: a class of your own needs driver = "stack"')
         if table.position is None and (table.lane != 1 or table.speed):
             raise InputError(
                 f"{source}: vehicles[{index}]: `lane` and `speed` are for a vehicle with a `position`"
             )
-    classes = [(file.planner, file.controller), *((t.planner, t.controller) for t in file.vehicles)]
-    for reference in filter(None, chain(*classes)):
-        load_class(reference)
+    for role, reference in file.classes():
+        check_class(reference, role)

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 import msgspec
 
 from cooperative.files.trace import MAX_DURATION, SpeedTrace
+from cooperative.files.typed import RANGE
 from cooperative.geo.junction import Turn
 from cooperative.geo.road import Road
 from cooperative.settings import NonNegative, Positive, Settings
@@ -49,10 +50,8 @@ class MergeTable(Settings, frozen=True):
     speed_a: Pace = 80 / 3.6
     speed_b: Pace = 60 / 3.6
     cars_in_a: Annotated[int, msgspec.Meta(ge=1)] | None = None  # by default half, rounded down
-    lead: tuple[Distance, Distance] = (
-        -15.0,
-        25.0,
-    )  # m by which A leads B once both have slowed; the seed draws it
+    # m by which A leads B once both have slowed; the seed draws it
+    lead: Annotated[tuple[Distance, Distance], RANGE] = (-15.0, 25.0)
     zone_length: Positive | None = None  # m; by default 500, and 130 for each car of platoon A
 
 
@@ -72,6 +71,8 @@ class PlatoonTable(Settings, frozen=True):
         times = [time for time, _ in self.speeds]
         if times != sorted(set(times)):
             raise ValueError("the times in `speeds` must rise")
+        if times[-1] - times[0] > MAX_DURATION:
+            raise ValueError(f"`speeds` can span {MAX_DURATION:.0f} s at most")
 
 
 class IntersectionTable(Settings, frozen=True):
@@ -79,7 +80,8 @@ class IntersectionTable(Settings, frozen=True):
     left_turn: Turn = "straight"  # of the competitor from the left arm
     right_turn: Turn = "straight"
     priority_turn: Literal["left", "right"] = "left"
-    run_up: tuple[Positive, Positive] = (60.0, 110.0)  # m from the start to the zone; the seed draws it
+    # m from the start to the zone; the seed draws it
+    run_up: Annotated[tuple[Positive, Positive], RANGE] = (60.0, 110.0)
     arrive_at: Annotated[float, msgspec.Meta(ge=2, le=600)] = 20.0  # s
     priority_delay: Annotated[float, msgspec.Meta(ge=-20, le=600)] = (
         0.0  # s by which the priority car is late
@@ -119,10 +121,16 @@ class ScenarioFile(Settings, frozen=True, kw_only=True):
     intersection: IntersectionTable = IntersectionTable()
     emergency: EmergencyTable = EmergencyTable()
     maneuvers: SiteTable = SiteTable()
-    vehicles: tuple[VehicleTable, ...] = ()
+    vehicles: Annotated[tuple[VehicleTable, ...], msgspec.Meta(max_length=MAX_CARS)] = ()
     faults: Annotated[tuple[Fault, ...], msgspec.Meta(max_length=1000)] = ()
-    judge: dict[str, NonNegative] = {}  # a limit for each measure that is judged
+    judge: dict[str, NonNegative] = {}  # a limit for each measure that is judged; without any, no collision
     judge_under: dict[str, dict[str, NonNegative]] = {}  # in place of `judge`, by the name of the conditions
+
+    def classes(self) -> list[tuple[str, str]]:
+        """The role and the name of each class of the user's."""
+        tables: list[ScenarioFile | VehicleTable] = [self, *self.vehicles]
+        named = [(role, getattr(table, role)) for table in tables for role in ("planner", "controller")]
+        return [(role, reference) for role, reference in named if reference]
 
 
 class Scenario(msgspec.Struct, frozen=True, kw_only=True):

@@ -62,17 +62,22 @@ def figure_name(name: str) -> str:
 def judge(measures: Measures, limits: Limits) -> tuple[tuple[Criterion, ...], dict[str, float]]:
     """The criteria for the measures that have a limit, and the others as plain figures.
 
-    A distance that never came up cannot be too small. Anything else that could not be measured fails.
+    A distance that never came up cannot be too small. Anything else that could not be measured fails,
+    as does a limit on what this kind of heat never measures.
     """
     criteria = []
     for name, limit in limits.items():
         value, (unit, description, lower_bound) = measures.get(name), MEASURES[name]
-        passed = lower_bound if value is None else value >= limit if lower_bound else value <= limit
+        if value is None:
+            passed = lower_bound and name in measures
+        else:
+            value = float(value)
+            passed = value >= limit if lower_bound else value <= limit
         criteria.append(
             Criterion(name, value, limit, passed, "at least" if lower_bound else "at most", unit, description)
         )
     figures = {
-        figure_name(name): value
+        figure_name(name): float(value)
         for name, value in measures.items()
         if name not in limits and value is not None
     }

@@ -1,15 +1,13 @@
 """The report of one heat. Its text and tables are plain HTML; scripts add the replay, plots and timeline."""
 
-import math
 from collections.abc import Sequence
 
 from cooperative.analysis.heat import Criterion, HeatEvent, HeatResult, Shape, Truth
 from cooperative.analysis.report.heat_data import NOTABLE_KINDS, heat_data, shown_events, station_labels
 from cooperative.analysis.report.page import Html, join, page, section, table, tag
+from cooperative.analysis.wording import criterion_value, figure_words, quantity
 
 _SCRIPTS = ("player", "events", "scene", "camera", "replay", "chart", "plot", "timeline", "heat")
-# A figure's name ends in its unit, as in `smallest_gap_m`.
-_UNIT_SUFFIXES = {"m": "m", "s": "s", "ms": "ms", "mps": "m/s", "mps2": "m/s²", "mps3": "m/s³", "kmh": "km/h"}
 
 
 def heat_report(result: HeatResult, truth: Truth, scenery: Sequence[Shape]) -> str:
@@ -27,12 +25,6 @@ def heat_report(result: HeatResult, truth: Truth, scenery: Sequence[Shape]) -> s
     if not has_motion:
         return page(title, body)
     return page(title, body, _SCRIPTS, heat_data(result, truth, scenery))
-
-
-def _number(value: float | None) -> str:
-    if value is None or math.isnan(value):
-        return "not measured"
-    return f"{value:.0f}" if abs(value) >= 1000 else f"{round(value, 4) + 0.0:.4g}"
 
 
 def _verdict(passed: bool, words: tuple[str, str]) -> Html:
@@ -65,15 +57,12 @@ def _criteria(result: HeatResult) -> Html:
 
 
 def _criterion_row(criterion: Criterion) -> Html:
-    value = _number(criterion.value)
-    if criterion.value is not None and value == _number(criterion.limit) and not criterion.passed:
-        value = f"{criterion.value:.10g}"  # rounded, a narrow miss would look like a wrong verdict
     return tag(
         "tr",
         tag("td", criterion.name.replace("_", " "), tag("small", criterion.description)),
-        tag("td", value if criterion.value is None else f"{value} {criterion.unit}".strip()),
+        tag("td", criterion_value(criterion)),
         tag("td", criterion.bound, class_="muted"),
-        tag("td", f"{_number(criterion.limit)} {criterion.unit}".strip()),
+        tag("td", quantity(criterion.limit, criterion.unit)),
         tag("td", _verdict(criterion.passed, ("pass", "fail"))),
     )
 
@@ -83,10 +72,8 @@ def _figures(result: HeatResult) -> Html:
         return Html()
     entries = []
     for name, value in result.figures.items():
-        stem, _, suffix = name.rpartition("_")
-        unit = _UNIT_SUFFIXES.get(suffix, "") if stem else ""
-        label = (stem if unit else name).replace("_", " ")
-        entries.append(tag("div", tag("dt", label), tag("dd", f"{_number(value)} {unit}".strip())))
+        label, unit = figure_words(name)
+        entries.append(tag("div", tag("dt", label), tag("dd", quantity(value, unit))))
     return section("Measured, not judged", tag("dl", *entries), id="figures")
 
 
@@ -110,7 +97,7 @@ def _event_row(event: HeatEvent, labels: dict[int, str]) -> Html:
     if event.other is not None:
         detail += " → " + labels.get(event.other, f"station {event.other}" if event.other else "nobody")
     if event.value is not None:
-        detail += f" = {_number(event.value)}"
+        detail += f" = {quantity(event.value)}"
     return tag(
         "tr",
         tag("td", f"{event.t:.2f} s"),

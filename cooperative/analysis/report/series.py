@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from cooperative.analysis.heat import Series, Trajectory
 
+_PASSING_ROOM = 1.0  # m between flanks from which a vehicle is beside another, as in an emergency corridor
+
 
 def pack(values: Series, resolution: float) -> dict[str, object]:
     """Whole steps of `resolution` from one value to the next, which is short in JSON; null for a hole.
@@ -54,6 +56,7 @@ def gaps_ahead(vehicles: Sequence[Trajectory]) -> list[Series]:
         for other in vehicles:
             if other is not car:
                 ahead = (other.lane == car.lane) & (car.lane > 0) & (other.along >= car.along)
+                ahead &= np.abs(other.lateral - car.lateral) < (other.width + car.width) / 2 + _PASSING_ROOM
                 np.fmin(gap, other.along - car.along - (other.length + car.length) / 2, out=gap, where=ahead)
         gaps.append(gap)
     return gaps

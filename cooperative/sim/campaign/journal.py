@@ -3,7 +3,7 @@
 import hashlib
 import os
 from collections import Counter
-from importlib.metadata import version
+from functools import cache
 from pathlib import Path
 
 import msgspec
@@ -11,9 +11,17 @@ import msgspec
 from cooperative.analysis.heat import Criterion
 from cooperative.errors import InputError
 from cooperative.sim.heat import run_heat
+from cooperative.sim.plugins import PluginError, source_file
 from cooperative.sim.scenario import Scenario
 
 JOURNAL_FORMAT = 1
+_PACKAGE = Path(__file__).parents[2]
+# The code that decides how a heat goes and how it is judged.
+_DECIDING = "actuation analysis/judge control geo its maneuvers perception planning sim stack"
+
+
+class _Versioned(msgspec.Struct):
+    format: int
 
 
 class HeatRecord(msgspec.Struct, frozen=True, kw_only=True):
@@ -28,19 +36,27 @@ class HeatRecord(msgspec.Struct, frozen=True, kw_only=True):
     error: str = ""  # the heat ended in an exception
 
 
+@cache
+def code_digest() -> str:
+    """A version number would let a campaign resume across a change to a checkout."""
+    digest = hashlib.sha256()
+    for folder in _DECIDING.split():
+        for path in sorted((_PACKAGE / folder).rglob("*.py"), key=Path.as_posix):
+            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()
+
+
 def fingerprint(scenario: Scenario) -> str:
     file, road, trace = scenario.file, scenario.road, scenario.trace
     line = [road.pose(road.length * part / 64) for part in range(65)]
     speeds = None if trace is None else (trace.times.tobytes(), trace.speeds.tobytes())
     digest = hashlib.sha256(
         msgspec.json.encode(
-            (version("cooperative"), file, scenario.profiles, scenario.limits, road.layout, line, speeds)
+            (code_digest(), file, scenario.profiles, scenario.limits, road.layout, line, speeds)
         )
     )
-    classes = [file.planner, file.controller]
-    classes += [name for table in file.vehicles for name in (table.planner, table.controller)]
-    for reference in filter(None, classes):
-        if (path := Path(reference.rpartition(":")[0])).is_file():
+    for _, reference in file.classes():
+        if path := source_file(reference):
             digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
 
@@ -49,6 +65,8 @@ def record_heat(scenario: Scenario, key: str, seed: int) -> HeatRecord:
     """Runs on a worker. One heat's crash is that heat's failure, and the campaign goes on."""
     try:
         result = run_heat(scenario, seed)
+    except PluginError as error:
+        return HeatRecord(fingerprint=key, seed=seed, passed=False, error=str(error))
     except InputError:
         raise
     except Exception as error:
@@ -77,13 +95,12 @@ class Journal:
         self._ends_cut = content[-1:] not in (b"", b"\n")
         for line in content.splitlines():
             try:
+                stored = msgspec.json.decode(line, type=_Versioned).format
+                if stored > JOURNAL_FORMAT:
+                    raise InputError(f"{path}: format {stored} is from a later release; upgrade to open it")
                 record = msgspec.json.decode(line, type=HeatRecord)
-            except msgspec.DecodeError:
+            except (msgspec.DecodeError, UnicodeDecodeError):
                 continue
-            if record.format > JOURNAL_FORMAT:
-                raise InputError(
-                    f"{path}: format {record.format} is from a later release; upgrade to open it"
-                )
             if not record.error:  # a crash may have been the machine's, so it gets another try
                 self.heats[record.fingerprint, record.seed] = record
 

@@ -30,6 +30,7 @@ def run_campaign(
     scheduler: str | None = None,
     jobs: int | None = None,
     progress: Callable[[int], None] = lambda done: None,
+    notice: Callable[[str], None] = lambda text: None,
 ) -> CampaignResult:
     """Writes `heats.jsonl`, `heats.csv`, `campaign.json` and `report.html`, also when it is interrupted."""
     for variant in variants:
@@ -41,11 +42,13 @@ def run_campaign(
     # Seed by seed, so that an interrupted sweep has as many heats of each value.
     left = [(key, seed) for seed in seeds for key in scenarios if (key, seed) not in journal.heats]
     resumed = len(scenarios) * len(seeds) - len(left)
+    if left and (others := sum(key not in scenarios for key, _ in journal.heats)):
+        notice(f"{folder} holds {others} heats of other settings or code. They stay, and are not counted.")
     try:
         progress(resumed)
         if left:
             heats = (
-                on_cluster(scenarios, left, scheduler)
+                on_cluster(scenarios, left, scheduler, notice)
                 if scheduler
                 else on_local_cores(scenarios, left, jobs or cores())
             )

@@ -8,6 +8,7 @@ from statistics import NormalDist, median
 import msgspec
 
 from cooperative.analysis.heat import Criterion
+from cooperative.analysis.wording import criterion_value
 from cooperative.sim.campaign.journal import HeatRecord
 
 CAMPAIGN_FORMAT = 1
@@ -25,7 +26,7 @@ class Rate(msgspec.Struct, frozen=True):
     def wilson(cls, count: int, of: int) -> "Rate":
         centre = (count + _Z**2 / 2) / (of + _Z**2)
         half = _Z * math.sqrt(count * (of - count) / max(of, 1) + _Z**2 / 4) / (of + _Z**2)
-        return cls(count, of, max(centre - half, 0.0), min(centre + half, 1.0))
+        return cls(count, of, centre - half if count else 0.0, centre + half if count < of else 1.0)
 
     def __str__(self) -> str:
         share = self.count / max(self.of, 1)
@@ -41,6 +42,7 @@ class Spread(msgspec.Struct, frozen=True):
 class CriterionSummary(msgspec.Struct, frozen=True):
     name: str
     limit: str
+    unit: str
     passed: Rate
     values: Spread | None
 
@@ -112,6 +114,7 @@ def _criterion(judged: Sequence[Criterion], heats: int) -> CriterionSummary:
     return CriterionSummary(
         first.name,
         f"{first.bound} {first.limit:g} {first.unit}".strip(),
+        first.unit,
         Rate.wilson(sum(criterion.passed for criterion in judged), heats),
         _spread(values) if values else None,
     )
@@ -132,9 +135,5 @@ def _badness(heat: HeatRecord) -> tuple[bool, bool, bool, float]:
 def _why(heat: HeatRecord) -> str:
     """The criteria that it failed, or else the one that it came closest to failing."""
     shown = [c for c in heat.criteria if not c.passed] or sorted(heat.criteria, key=_excess)[-1:]
-    parts = [
-        f"{c.name.replace('_', ' ')} "
-        + ("not measured" if c.value is None else f"{c.value:.3g} {c.unit}".strip())
-        for c in shown
-    ]
+    parts = [f"{c.name.replace('_', ' ')} {criterion_value(c)}" for c in shown]
     return heat.error or ", ".join(parts) + (f" (surprise: {heat.surprise})" if heat.surprise else "")

@@ -4,13 +4,14 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
 from typing import Any
 
 from cooperative.errors import InputError
-from cooperative.sim.campaign.journal import HeatRecord, record_heat
+from cooperative.sim.campaign.journal import HeatRecord, code_digest, record_heat
 from cooperative.sim.scenario import Scenario
 
 Job = tuple[str, int]  # a scenario's fingerprint, and a seed
@@ -38,6 +39,19 @@ def _run_local(key: str, seed: int) -> HeatRecord:
     return record_heat(_scenarios[key], key, seed)
 
 
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Workers inherit the mask. Without it, Ctrl-C during their imports prints a traceback for each."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
@@ -49,7 +63,9 @@ def on_local_cores(scenarios: Mapping[str, Scenario], jobs: Sequence[Job], proce
         context = multiprocessing.get_context("spawn")
         pool = ProcessPoolExecutor(min(processes, len(left)), context, _start_worker, (scenarios,))
         try:
-            for future in as_completed([pool.submit(_run_local, *job) for job in left]):
+            with _interrupts_held():
+                futures = [pool.submit(_run_local, *job) for job in left]
+            for future in as_completed(futures):
                 record = future.result()
                 del left[record.fingerprint, record.seed]
                 fruitless = 0
@@ -63,7 +79,9 @@ def on_local_cores(scenarios: Mapping[str, Scenario], jobs: Sequence[Job], proce
             pool.shutdown(cancel_futures=True)
 
 
-def on_cluster(scenarios: Mapping[str, Scenario], jobs: Sequence[Job], address: str) -> Heats:
+def on_cluster(
+    scenarios: Mapping[str, Scenario], jobs: Sequence[Job], address: str, notice: Callable[[str], None]
+) -> Heats:
     try:
         import distributed
     except ImportError:
@@ -74,10 +92,13 @@ def on_cluster(scenarios: Mapping[str, Scenario], jobs: Sequence[Job], address: 
     except (OSError, ValueError) as error:
         raise InputError(f"{address}: no dask scheduler answers ({error}); check the address") from None
     with client:
+        if not client.nthreads():
+            notice(f"{address} has no workers yet; waiting for one.")
         # As a task's result, unlike scattered data, a scenario is made again if its worker dies.
         shared = {key: client.submit(_same, scenario, pure=False) for key, scenario in scenarios.items()}
         futures = {
-            client.submit(record_heat, shared[key], key, seed, pure=False): (key, seed) for key, seed in jobs
+            client.submit(_run_remote, code_digest(), shared[key], key, seed, pure=False): (key, seed)
+            for key, seed in jobs
         }
         for future in dask.as_completed(futures, loop=client.loop):
             try:
@@ -87,6 +108,12 @@ def on_cluster(scenarios: Mapping[str, Scenario], jobs: Sequence[Job], address: 
                 yield HeatRecord(fingerprint=key, seed=seed, passed=False, error="it killed its workers")
             except (OSError, dask.CancelledError) as error:
                 raise InputError(f"{address}: the cluster is lost ({error}); run again to resume") from None
+
+
+def _run_remote(digest: str, scenario: Scenario, key: str, seed: int) -> HeatRecord:
+    if digest != code_digest():
+        raise InputError("a worker runs other code than this machine; install the same release on all")
+    return record_heat(scenario, key, seed)
 
 
 def _same(scenario: Scenario) -> Scenario:
