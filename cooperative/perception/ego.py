@@ -57,7 +57,7 @@ class EgoFilter:
 
     def step(self, now: float, fix: GnssFix | None, wheels: WheelSpeeds | None) -> Ego | None:
         """None until the first fix."""
-        if self._wild_fixes >= _LOST_FIXES:
+        if self._wild_fixes >= _LOST_FIXES and fix is not None:
             self._filter, self._along, self._wild_fixes = None, None, 0
         if self._filter is None:
             if fix is None:
