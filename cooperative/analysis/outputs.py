@@ -1,7 +1,6 @@
 """Writes what a heat leaves behind. Each file appears whole or not at all."""
 
-import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -13,6 +12,7 @@ from cooperative.analysis.heat import HeatResult, Shape, Truth
 from cooperative.analysis.report import heat_report
 from cooperative.analysis.report.page import to_json
 from cooperative.errors import InputError
+from cooperative.files.atomic import write_atomically
 
 TRUTH_HEADER = "t,id,x,y,heading,speed,accel,length,width,lane\n"
 _TRUTH_ROW = "%.3f,%d,%.3f,%.3f,%.5f,%.4f,%.4f,%.3f,%.3f,%d\n"
@@ -50,11 +50,6 @@ def appearing_whole(path: Path) -> Iterator[Path]:
             partial.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{path}: cannot write it ({error.strerror}); choose another folder") from None
-
-
-def write_atomically(path: Path, chunks: Iterable[str]) -> None:
-    with appearing_whole(path) as partial, partial.open("w", encoding="utf-8", newline="\n") as file:
-        file.writelines(chunks)
 
 
 def _truth_csv(truth: Truth) -> Iterator[str]:

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 from msgspec.structs import replace
 
 from cooperative.actuation import CarFeedback, StateReport, VehicleInterface
+from cooperative.files.plugins import load_class
 from cooperative.perception import WheelSpeeds
 from cooperative.sim.entrant import Entrant
 from cooperative.sim.gnss import Gnss
 from cooperative.sim.plant import Plant
-from cooperative.sim.plugins import load_class
 from cooperative.sim.radar import Radars
 from cooperative.sim.vehicle import Vehicle
 from cooperative.stack import DriverRequest, Inputs, Outputs, Stack

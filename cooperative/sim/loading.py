@@ -9,6 +9,7 @@ import msgspec
 
 from cooperative.analysis.judge.criteria import MEASURES
 from cooperative.errors import InputError
+from cooperative.files.plugins import check_class
 from cooperative.files.profiles import load_profile
 from cooperative.files.roads import load_road
 from cooperative.files.toml import (
@@ -22,7 +23,6 @@ from cooperative.files.toml import (
 )
 from cooperative.files.trace import SpeedTrace
 from cooperative.resources import data_folder
-from cooperative.sim.plugins import check_class
 from cooperative.sim.scenario import Scenario, ScenarioFile
 
 T = TypeVar("T", bound=msgspec.Struct)

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from cooperative.analysis.heat import Criterion
-from cooperative.analysis.outputs import write_atomically, write_outputs
+from cooperative.analysis.outputs import write_outputs
 from cooperative.errors import InputError
+from cooperative.files.atomic import write_atomically
 from tests.analysis import synthetic_heat
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import msgspec
 
-from cooperative.analysis.outputs import write_atomically
 from cooperative.analysis.report.page import to_json
+from cooperative.files.atomic import write_atomically
 from cooperative.sim.campaign.journal import HeatRecord
 from cooperative.sim.campaign.page import campaign_page
 from cooperative.sim.campaign.summary import CampaignResult
