@@ -10,7 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from cooperative.files.roads.choice import RoadError
-from cooperative.files.roads.line import MIN_RADIUS, Line, Values, at, check_length, distances, place_text
+from cooperative.files.roads.line import (
+    MIN_LENGTH,
+    MIN_RADIUS,
+    Line,
+    Values,
+    at,
+    check_length,
+    distances,
+    place_text,
+)
 from cooperative.geo.road import SPACING, Layout, Road
 from cooperative.geo.utm import UtmFrame
 
@@ -21,6 +30,7 @@ _FACTOR = 0.8  # of one round of softening
 _ROUNDS = 14
 _EASY_RADIUS = 5.0  # m; a tighter turn is widened to this, which an ordinary car can follow
 _MOST_WIDENING = 3.0  # m; a turn that has to move farther is not the road any more
+_SAME_LANE = 2.0  # m
 _TURN_SLACK = 0.01  # rad a sample
 _THIRD_DIFFERENCE = (-1.0, 3.0, -3.0, 1.0)
 
@@ -32,6 +42,13 @@ class Smoothed(NamedTuple):
 
     def along(self, source: float) -> float:
         return float(np.interp(source, self.source, np.arange(len(self.source)) * SPACING))
+
+    def meets_itself(self) -> complex | None:
+        """Where the line first runs back over itself, if it does so for more than a crossing."""
+        cells = np.round(self.points / _SAME_LANE)
+        _, firsts, cell = np.unique(cells, return_index=True, return_inverse=True)
+        opposed = np.flatnonzero(np.cos(self.heading - self.heading[firsts[cell]]) < -0.9)
+        return complex(self.points[opposed[0]]) if len(opposed) * SPACING > MIN_LENGTH else None
 
     def road(self, frame: UtmFrame, layout: Layout) -> Road:
         return Road(frame, self.points.real, self.points.imag, self.heading, layout)

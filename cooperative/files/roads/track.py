@@ -62,7 +62,15 @@ def road_along(fixes: Fixes, choice: RoadChoice, source: str) -> Road:
     step = np.percentile(np.abs(points[10:] - points[:-10]), 75) / 10 if len(points) > 10 else radius
     tolerance = choice.tolerance or _TOLERANCE + 2.5 * noise / math.sqrt(max(radius / step, 1.0))
     layout = Layout(lanes, width, _LAYOUT.shoulder, road_type=_LAYOUT.road_type)
-    return smooth(frame, line, tolerance, (1 - choice.driven_lane) * width).road(frame, layout)
+    smoothed = smooth(frame, line, tolerance, (1 - choice.driven_lane) * width)
+    if (place := smoothed.meets_itself()) is not None:
+        _log.warning(
+            "%s: the drive comes back along its own lane at %s, where cars would meet head-on or take the "
+            "wrong pass for theirs; keep one direction with `from` and `to`",
+            source,
+            place_text(frame, place),
+        )
+    return smoothed.road(frame, layout)
 
 
 def _noise(points: Line) -> float:

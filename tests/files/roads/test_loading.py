@@ -41,14 +41,19 @@ def test_a_callers_route_replaces_the_files_but_keeps_its_layout(map_file):
     assert (road.length, road.layout.speed_limit) == (900, 9)
 
 
-def test_a_car_drives_round_the_corner_of_a_mapped_road(tmp_path):
+@pytest.mark.parametrize("source", ["map.osm", "drive.csv"])
+def test_a_platoon_drives_round_the_corner_of_a_map_or_a_track(tmp_path, source):
     path = tmp_path / "town.toml"
     path.write_text(
         'format = 1\nbase = "platoon"\nmap = "corner.toml"\ncars = 2\nplatoon.speeds = [[0, 7], [20, 7]]\n'
     )
     drawing = Drawing(tmp_path)
     drawing.way(1, [0, 140, 140 + 300j], highway="residential")
-    (tmp_path / "corner.toml").write_text(f'format = 1\nsource = "{drawing.save().name}"\n')
+    drawing.save()
+    turn = 130 + 10j - 10j * np.exp(1j * np.arange(16) / 10)
+    drive = np.concatenate([np.arange(130), turn, 140 + 1j * np.arange(10, 300)])
+    np.savetxt(tmp_path / "drive.csv", np.transpose(place(drive)), "%.8f", ",", header="lat,lon", comments="")
+    (tmp_path / "corner.toml").write_text(f'format = 1\nsource = "{source}"\n')
     scenario = load_scenario(path)
     assert run_heat(scenario, 1, tmp_path / "out").passed
     with (tmp_path / "out" / "truth.csv").open() as file:

@@ -139,6 +139,15 @@ def test_a_drive_that_turns_back_has_parts(load, caplog):
         load(points, part=3)
 
 
+@pytest.mark.parametrize(("apart", "warned"), [(0.0, True), (4.0, False)])
+def test_a_drive_back_along_its_own_lane_is_pointed_out(load, caplog, apart, warned):
+    out = np.arange(300.0)
+    out = out - 1j * np.clip((out - 200) / 100, 0, 1) * (12 - apart / 2)
+    loop = 300 + 1j * apart / 2 + 12 * np.exp(1j * np.linspace(-np.pi / 2, np.pi / 2, 38))
+    assert load(np.concatenate([out, loop, out[::-1].conj() + 1j * apart])).length > 600
+    assert ("comes back along its own lane" in caplog.text) == warned
+
+
 def test_from_to_and_reverse_cut_the_drive(load):
     road = load(DRIVE, reverse=True, start=place(250), end=place(100))
     assert line_of(road)[[0, -1]] == pytest.approx([250, 100], abs=1.0)
