@@ -1,7 +1,6 @@
 """Writes what a heat leaves behind. Each file appears whole or not at all."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from pathlib import Path
 
 import msgspec
@@ -35,21 +34,6 @@ def make_folder(folder: Path | str) -> Path:
     except OSError as error:
         raise InputError(f"{folder}: cannot make this folder ({error.strerror}); choose another") from None
     return Path(folder)
-
-
-@contextmanager
-def appearing_whole(path: Path) -> Iterator[Path]:
-    """Yields the path to write to. An interruption leaves the earlier file, if there was one, as it was."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            yield partial
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"{path}: cannot write it ({error.strerror}); choose another folder") from None
 
 
 def _truth_csv(truth: Truth) -> Iterator[str]:

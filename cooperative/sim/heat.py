@@ -7,8 +7,9 @@ from pathlib import Path
 
 from cooperative.analysis.heat import HeatResult
 from cooperative.analysis.judge import judge, measure_collisions, measure_comfort
-from cooperative.analysis.outputs import appearing_whole, make_folder, write_outputs
+from cooperative.analysis.outputs import make_folder, write_outputs
 from cooperative.analysis.pcap_writer import PcapWriter
+from cooperative.files.atomic import appearing_whole
 from cooperative.sim.scenario import Scenario
 from cooperative.sim.world import World
 
