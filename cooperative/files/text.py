@@ -24,7 +24,7 @@ def read_text(path: Path | str, max_bytes: int) -> str:
     Bytes that are not Unicode are read as Windows-1252. Under another code page, digits, separators and
     English names still come out right; only letters outside ASCII differ.
     """
-    data = _read_bytes(Path(path), max_bytes)
+    data = read_bytes(Path(path), max_bytes)
     if data.startswith(_WORKBOOK_OR_ARCHIVE):
         raise InputError(f"{path}: this is a workbook or an archive; unpack it, or save it as plain text")
     # Joined files keep a mark in the middle. DOS ends a file with Ctrl-Z, and a power cut with zeros.
@@ -38,7 +38,7 @@ def read_text(path: Path | str, max_bytes: int) -> str:
     return text
 
 
-def _read_bytes(path: Path, max_bytes: int) -> bytes:
+def read_bytes(path: Path, max_bytes: int) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(max_bytes + 1)

@@ -1,7 +1,7 @@
 """Manoeuvres for a person outside the car: a grid, a catalogue of paths, and a pilot that drives one."""
 
 from cooperative.maneuvers.catalogue import Catalogue, Maneuver, build_catalogue
-from cooperative.maneuvers.console import Console, Refused, Status
+from cooperative.maneuvers.dialogue import Requests, Status
 from cooperative.maneuvers.frames import Pose
 from cooperative.maneuvers.grid import Grid
 from cooperative.maneuvers.mapping import Mapper
@@ -14,7 +14,6 @@ from cooperative.maneuvers.settings import ManeuverSettings
 __all__ = [
     "NAMES",
     "Catalogue",
-    "Console",
     "Grid",
     "Maneuver",
     "ManeuverSettings",
@@ -23,7 +22,7 @@ __all__ = [
     "Pilot",
     "PilotOutputs",
     "Pose",
-    "Refused",
+    "Requests",
     "Scan",
     "Status",
     "build_catalogue",

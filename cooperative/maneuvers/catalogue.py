@@ -63,6 +63,7 @@ class Catalogue:
     method: Method
     car: tuple[float, float]  # length and width
     number: int = 0  # counts a pilot's catalogues
+    touching: bool = False  # the car is on an obstacle, or too near one to move
     # How it came about, for drawing.
     candidates: tuple[Points, ...] = ()
     explored: tuple[Points, ...] = ()  # the trees' branches, or the skeleton's single points
@@ -123,6 +124,7 @@ def build_catalogue(
         grid.seen_from(pose),
         settings.method,
         (geometry.length, geometry.width),
+        touching=not len(space.clear_part(space.start)),
         candidates=tuple(path.ahead(space.to_centre) for paths in candidates for path in paths),
         explored=tuple(explored),
         goals=tuple(goals),

@@ -6,7 +6,7 @@ With an outcome, the car only brakes. It sets off only with the gear in and the 
 import math
 
 from cooperative.actuation import Gear, Odometry
-from cooperative.maneuvers.console import Outcome, Wait
+from cooperative.maneuvers.dialogue import Outcome, Wait
 from cooperative.maneuvers.follower import Follower
 from cooperative.maneuvers.frames import Pose
 from cooperative.maneuvers.guard import LOOK_AHEAD, Outlook, look_ahead

@@ -20,10 +20,8 @@ from cooperative.maneuvers.space import Space
 _SAME_PLACE, _SAME_HEADING = 0.5, math.radians(6)  # m, rad
 _STEERING_COST = 0.7  # m for a swing of the wheel from straight to full lock
 _GEAR_COST = 4.0  # m for a change of gear
-_NEAR_COST, _ROOMY = (
-    0.6,
-    1.4,
-)  # a metre counts for this much more with no room beside the car, up to so many m
+_ROOMY = 1.4  # m beside the car, beyond which more room is worth nothing
+_NEAR_COST = 0.6  # a metre counts for this much more with no room beside the car
 _UNOBSERVED_COST = 1.0  # likewise, in space that was never observed
 
 # A target: how far away in m, and the curvature at which an edge would start and end, as shares of the limit.
@@ -49,7 +47,7 @@ class Lattice:
         fits = fit_clothoids(length * np.sinc(turns / math.tau) * np.exp(1j * bearings), turns)
         usable = np.flatnonzero(fits.sharpest <= space.max_curvature * 1.001)
         steps = 2 * math.ceil(fits.length[usable].max() / STEP / 2 - 1e-6)
-        ahead = [fits.sampled(index, steps) for index in usable]
+        ahead = [fits.sampled(index, steps) for index in usable.tolist()]
         # Backwards, the same turn of the wheel gives the mirror image.
         self._axle = np.array(
             [way * edge.axle.real + 1j * edge.axle.imag for way in directions for edge in ahead]

@@ -46,8 +46,8 @@ class Mapper:
         grid, odds = self.grid, self.grid.log_odds
         hit = grid.mask_of(self.hits)
         swept = self._swept(scan, pose) | grid.mask_of(pose.outward(self._body))
-        # A ray that grazes a wall goes through cells that the wall runs through too. So only cells well inside
-        # the swept space count in full; the rim, and the road seen behind obstacles, only fill in the unknown.
+        # A ray that grazes a wall crosses cells that the wall runs through too. So only cells well inside the
+        # swept space count in full; the rim, and the road seen behind obstacles, only fill in the unknown.
         passed = ~grown(~swept | hit)
         glimpsed = (swept | grid.mask_of(pose.outward(scan.ground))) & ~passed & ~hit
 

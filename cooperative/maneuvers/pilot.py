@@ -12,7 +12,7 @@ import msgspec
 from cooperative.actuation import Blinker, ControlCommand, Gear, Mode, Odometry, StateCommand, StateReport
 from cooperative.events import Event
 from cooperative.maneuvers.catalogue import Catalogue
-from cooperative.maneuvers.console import Console, Mailbox, State, Status
+from cooperative.maneuvers.dialogue import Requests, State, Status
 from cooperative.maneuvers.drive import SCAN_TIMEOUT, STANDING, Drive
 from cooperative.maneuvers.follower import GENTLE
 from cooperative.maneuvers.frames import Pose
@@ -51,18 +51,18 @@ _WORDS = {
 class PilotOutputs(msgspec.Struct, frozen=True):
     control: ControlCommand
     state: StateCommand
+    status: Status
+    catalogue: Catalogue | None  # the latest, or the one that is being driven
     events: tuple[Event, ...] = ()
 
 
 class Pilot:
-    """Step it at 25 Hz from one thread, and hand `console` to the person."""
+    """Step it at 25 Hz from one thread."""
 
     def __init__(
         self, profile: VehicleProfile, settings: ManeuverSettings | None = None, side: float = MAX_SIDE
     ) -> None:
         self._profile, self._settings = profile, settings or ManeuverSettings()
-        self._mailbox = Mailbox()
-        self.console = Console(self._mailbox)
         self._mapper, self._odometer = Mapper(profile.geometry, side), Odometer(profile.geometry)
         self._offering = Offering(profile, self._settings)
         self._drive: Drive | None = None  # under way, or the last one
@@ -73,24 +73,26 @@ class Pilot:
         self._told: tuple[object, ...] = ()
 
     def engage(self) -> None:
-        """For whoever is in charge of the car, at the start and after a take-over. The console cannot."""
+        """For whoever is in charge of the car, at the start and after a take-over. The person cannot."""
         self._modes = [Mode.MANUAL, Mode.AUTONOMOUS]
 
     def plan_on(self, executor: Executor | None) -> None:
         """A catalogue takes many steps' time. In real time, give it an executor, so that no step waits."""
         self._offering.executor = executor
 
-    def step(self, now: float, odometry: Odometry, report: StateReport, scan: Scan | None) -> PilotOutputs:
+    def step(
+        self, now: float, odometry: Odometry, report: StateReport, scan: Scan | None, requests: Requests
+    ) -> PilotOutputs:
         """`odometry` and `report` are the vehicle interface's latest; `scan` is a new one, taken at `now`."""
         dt, self._time = max(now - self._time, 0.0), now
-        pose, requests = self._odometer.step(now, odometry), self._mailbox.collect()
+        pose = self._odometer.step(now, odometry)
         if scan is not None:
             self._mapper.add(now, scan, pose)
         self._silence = 0.0 if requests.heartbeat else self._silence + dt
         self._stood = self._stood + dt if abs(odometry.speed) < STANDING else 0.0
         engaged, at_rest = report.mode == Mode.AUTONOMOUS, self._stood > _AT_REST
         seeing = self._mapper.time is not None and abs(now - self._mapper.time) <= SCAN_TIMEOUT
-        if requests.choice is not None:
+        if requests.choice is not None and not self._under_way:
             self._begin(*requests.choice, pose)
 
         target, wheel, gear = 0.0, odometry.front_wheel_angle, Gear.PARK if at_rest else Gear.NO_COMMAND
@@ -100,7 +102,7 @@ class Pilot:
                 drive.end("taken-over")
             if requests.cancelled:
                 drive.end("cancelled")
-            if self._silence > self._settings.heartbeat_timeout:
+            if requests.hung_up or self._silence > self._settings.heartbeat_timeout:
                 drive.end("link-lost")
             target, wheel = drive.step(now, dt, pose, odometry, report.gear, self._mapper)
             gear = drive.gear if drive.outcome is None else Gear.NO_COMMAND
@@ -111,13 +113,11 @@ class Pilot:
             self._offering.withdraw()
 
         status = self._status(pose, odometry.speed, engaged, seeing)
-        self._mailbox.publish(status, self._offering.shown)
         mode = self._modes.pop(0) if self._modes else Mode.NO_COMMAND
         blinker = Blinker.HAZARD if self._under_way else Blinker.OFF
         state = StateCommand(now, blinker=blinker, gear=gear, mode=mode)
-        return PilotOutputs(
-            self._control(now, dt, target, wheel, odometry.speed), state, self._events(status)
-        )
+        control = self._control(now, dt, target, wheel, odometry.speed)
+        return PilotOutputs(control, state, status, self._offering.shown, self._events(status))
 
     def _begin(self, catalogue: Catalogue, name: str, pose: Pose) -> None:
         """Checks the path against the grid as it is now. What moves is left to the guard."""
@@ -159,6 +159,7 @@ class Pilot:
         length, travelled = (drive.follower.length, drive.follower.travelled) if drive else (0.0, 0.0)
         travelled = length if outcome == "arrived" else travelled
         return Status(
+            time=self._time,
             state=state,
             message=message,
             catalogue=offering.shown.number if offering.shown else 0,

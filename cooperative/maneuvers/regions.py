@@ -57,3 +57,5 @@ REGIONS = (
     Region(("right", "reverse-right", "turnaround-right"), (-110, -12), (-135, -30), -90, 8.0, 6.0, 2.5),
 )
 NAMES = tuple(region.names[kind] for kind in range(3) for region in REGIONS)
+# For a person: three rows of three, each manoeuvre on the side of the car that it leads to.
+LAYOUT = tuple(REGIONS[side].names[kind] for kind in (0, 2, 1) for side in (1, 0, 2))

@@ -62,9 +62,8 @@ class Tree:
             labels = np.arange(len(nodes))
             if len(np.unique(ends.axle[nodes])) > _CLUSTERS:
                 with warnings.catch_warnings(action="ignore"):  # an empty cluster does no harm
-                    labels = kmeans2(as_columns(ends.axle[nodes]), _CLUSTERS, minit="++", seed=self._chance)[
-                        1
-                    ]
+                    places = as_columns(ends.axle[nodes])
+                    _, labels = kmeans2(places, _CLUSTERS, minit="++", seed=self._chance)
             for label in np.unique(labels):
                 members = nodes[labels == label]
                 # Of paths that steer alike, the longest.
@@ -92,7 +91,8 @@ class Tree:
         leaves = np.flatnonzero(self._leaf[: self._count])
         apart = np.abs(samples[:, None] - self._axle[leaves, -1])
         # Effort adds to the distance: as a third axis it would count for nothing against a far sample.
-        nodes = leaves[(apart + _EFFORT * self._effort[leaves] + _WORN * self._tries[leaves]).argmin(axis=1)]
+        apart += _EFFORT * self._effort[leaves] + _WORN * self._tries[leaves]
+        nodes: Indices = leaves[apart.argmin(axis=1)]
         back = self._chance.integers(0, _PREDECESSOR + 1 + np.minimum(self._tries[nodes], 6).astype(int))
         back[0] = min(back[0], self._tries[nodes[0]])
         np.add.at(self._tries, nodes, 1)
@@ -138,7 +138,8 @@ class Tree:
             self._space.potential(axle + leading * np.exp(1j * heading)), -math.log(_ROOMY)
         )
         scale = apart[:, :1, :1] / _RING[1]
-        return apart**2 + scale * (_ALPHA * potential + _BETA * effort)
+        cost: Values = apart**2 + scale * (_ALPHA * potential + _BETA * effort)
+        return cost
 
     def _append(self, parent: int, poses: Path, steering: Values) -> None:
         new = np.arange(self._count, self._count + len(steering))

@@ -27,7 +27,8 @@ _WIDEST_SHADOW = 12  # bearings to either side of one return
 
 
 def bearing_of(points: Points) -> Indices:
-    return np.floor(np.angle(points) * (BEARINGS / (2 * np.pi))).astype(np.intp) % BEARINGS
+    bearings: Indices = np.floor(np.angle(points) * (BEARINGS / (2 * np.pi))).astype(np.intp) % BEARINGS
+    return bearings
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,10 +66,8 @@ class Scan:
 
 def thinned(points: Points, spacing: float) -> Indices:
     """One point of each square of `spacing`."""
-    keys = np.floor(points.real / spacing).astype(np.int64) * 2**24 + np.floor(points.imag / spacing).astype(
-        int
-    )
-    return np.unique(keys, return_index=True)[1]
+    columns, rows = (np.floor(part / spacing).astype(np.int64) for part in (points.real, points.imag))
+    return np.unique(columns * 2**24 + rows, return_index=True)[1]
 
 
 def _free_range(hits: Points, returns: Points) -> Values:
@@ -114,8 +113,8 @@ def _above_ground(points: Points, z: Values) -> Values:
     # Where no ground shows at all, the foot of a wall must not pass for it.
     offsets = (np.arange(count) - count / 2 + 0.5) * _TILE
     floor = np.minimum(floor, np.minimum(0.06 * np.hypot(offsets[:, None], offsets), 1.0))
-    offsets = np.arange(-_SUPPORT, _SUPPORT + 1) * _TILE
-    ground = ndimage.grey_erosion(floor, structure=-_STEEPEST * np.hypot(offsets[:, None], offsets))
+    support = np.arange(-_SUPPORT, _SUPPORT + 1) * _TILE
+    ground = ndimage.grey_erosion(floor, structure=-_STEEPEST * np.hypot(support[:, None], support))
     above: Values = z - ground.ravel()[tiles]
     return above
 

@@ -41,7 +41,7 @@ class Skeleton:
         self._space = space
         # Unobserved space counts as free, as far as a path may enter it.
         wide = (space.distances[:-1, :-1] > space.geometry.width / 2) & space.explorable
-        thin = skeletonize(wide[::_COARSE, ::_COARSE])
+        thin = skeletonize(wide[::_COARSE, ::_COARSE])  # type: ignore[no-untyped-call]
         neighbours = ndimage.convolve(thin.astype(np.int8), np.ones((3, 3), np.int8))[thin] - 1
         rows, columns = np.nonzero(thin)
         self.points = space.pose.inward(space.grid.centres(rows * _COARSE, columns * _COARSE))
@@ -64,7 +64,8 @@ class Skeleton:
             [goals, spokes[(space.distance(spokes) > _OPEN) | (np.abs(spokes.imag) < 0.1)]]
         )
         roomy = space.potential(goals) < -math.log(space.geometry.width / 2 + space.margin)
-        return goals[roomy & space.seen_free(goals) & (np.abs(goals) > REGIONS[0].least_radius)]
+        kept: Points = goals[roomy & space.seen_free(goals) & (np.abs(goals) > REGIONS[0].least_radius)]
+        return kept
 
     def candidates(self, direction: int) -> list[Path]:
         lattice = Lattice(self._space, _TARGETS, [direction])

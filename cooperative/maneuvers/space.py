@@ -13,9 +13,7 @@ from cooperative.maneuvers.frames import ORIGIN, Mask, Points, Pose, Values
 from cooperative.maneuvers.grid import CELL, Grid, grown
 from cooperative.maneuvers.path import Path
 
-LEAST_MARGIN = (
-    0.08  # m at any pose: more than interpolation (2 cm) and the step between poses (4 cm) can hide
-)
+LEAST_MARGIN = 0.08  # m at any pose: more than interpolation (2 cm) and the step between poses (4 cm) hide
 _STEERING_RESERVE = 0.88  # of the curvature at full lock; the rest is for correcting errors
 _VENTURE = 2.0  # m by which the middle of the car may leave the space that was seen to be free
 _BULGE = 1.04  # of the discs along the middle, over half the width

@@ -8,6 +8,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from cooperative.actuation import VehicleInterface
+from cooperative.hmi.phone.console import Console
 from cooperative.its import OwnState, Station, StationType
 from cooperative.maneuvers import ManeuverSettings, Pilot, Pose
 from cooperative.maneuvers.frames import Points
@@ -32,6 +33,7 @@ class GuidedCar(Car):
         settings = ManeuverSettings(method=site.method, seed=chance.getrandbits(32))
         self.pilot = Pilot(entrant.profile, settings, min(2 * site.lidar_range + _GRID_RESERVE, 100.0))
         self.pilot.engage()
+        self.console = Console()
         self.interface = VehicleInterface(entrant.profile.actuation)
         self._actuated = self.interface.step(0.0, self.plant.feedback(), None, None)
         self._lidar, self._walls = Lidar(site.lidar_range, chance), walls
@@ -47,7 +49,9 @@ class GuidedCar(Car):
             ]
             outlines = np.concatenate([self._walls, np.array(bodies, complex).reshape(-1, 4)])
             scan = self._lidar.scan(Pose(self.x, self.y, self.heading), outlines, self.sensors.lidar_std)
-        outputs = self.pilot.step(now, self._actuated.odometry, self._actuated.report, scan)
+        odometry, report = self._actuated.odometry, self._actuated.report
+        outputs = self.pilot.step(now, odometry, report, scan, self.console.collect())
+        self.console.publish(outputs.status, outputs.catalogue)
         control = outputs.control
         if self.brake is not None:
             way = -1 if self.speed < 0 else 1

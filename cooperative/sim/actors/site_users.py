@@ -10,7 +10,7 @@ import shapely
 
 from cooperative.analysis.judge.site import Stop
 from cooperative.events import Event
-from cooperative.maneuvers import Console, Refused
+from cooperative.hmi.phone.console import Console, Refused
 from cooperative.sim.entrant import Entrant
 from cooperative.sim.site import Order, Other
 from cooperative.sim.vehicle import Vehicle
@@ -91,7 +91,7 @@ class Guide:
     def step(self, world: "World") -> None:
         if self.done:
             return
-        order, status, t = self._orders[0], self._console.status(), world.t
+        order, status, t = self._orders[0], self._console.view()[0], world.t
         if self._chosen_at is None:
             self._offered_at = min(self._offered_at, t) if order.choose in status.available else math.inf
             if t >= self._offered_at + _THINKING:

@@ -19,7 +19,7 @@ from cooperative.sim.stages.stage import Stage
 from cooperative.sim.vehicle import Vehicle
 
 if TYPE_CHECKING:
-    from cooperative.maneuvers import Console
+    from cooperative.hmi.phone.console import Console
     from cooperative.sim.world import World
 
 _ORIGIN = 150.0  # m along the map's road, where the site lies
@@ -56,16 +56,14 @@ class ManeuverStage(Stage):
             entrant = organisers(scenario, index + 1, other.label, scenario.road)
             entrant.along, entrant.radio = _ORIGIN, replace(entrant.radio, sends=False, hears=False)
             self._others.append(Passer(entrant, other, self._origin, self.car))
-        self._guide = (
-            Guide(self.car.pilot.console, site.orders, self.car, self._origin) if site.orders else None
-        )
+        self._guide = Guide(self.car.console, site.orders, self.car, self._origin) if site.orders else None
         self._done_at = math.inf
 
     def hand_over(self, executor: Executor | None = None) -> "Console":
         """Sends the simulated person away, for a real one. The heat then runs for all of `duration`."""
         self._guide = None
         self.car.pilot.plan_on(executor)
-        return self.car.pilot.console
+        return self.car.console
 
     def organisers_vehicles(self) -> list[Vehicle]:
         return [self.car, *self._others]
