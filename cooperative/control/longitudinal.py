@@ -11,6 +11,7 @@ _STANDING = 0.15  # m/s
 _CREEP = 0.7  # m of spacing error that is not worth pulling away for
 _HOLD = -0.5  # m/s²
 _RESERVE = 1.25  # the following law may brake this much harder than an emergency needs
+_FIRM = 3.3  # m/s²; while less will do, the reserve stays under the 3.5 that drivers expect of an ACC
 _LAST_GAP = 2.0  # m left to an object that was doubted
 _KEPT_SHARE, _KEPT_TIME = 0.25, 0.15  # of a gap that is too small already, the share and seconds left to use
 _STOP_MARGIN = 0.3  # m outside the standstill distance that emergency braking aims at
@@ -122,7 +123,8 @@ class Longitudinal:
         limits = self._settings.limits
         self.emergency = needed > self._comfort * (_CALM if self.emergency else 1.0)
         if self.emergency:
-            hardest = min(needed * _RESERVE, self._hardest) if needed > self._comfort else self._comfort
+            reserve = min(needed * _RESERVE, _FIRM + 2 * max(needed - _FIRM, 0.0))
+            hardest = min(reserve, self._hardest) if needed > self._comfort else self._comfort
             wanted = max(min(wanted, -needed), -hardest)
         else:
             wanted = min(max(wanted, -self._comfort), self._comfort)

@@ -1,0 +1,96 @@
+"""One car of platoon A, in scenes that stand still."""
+
+import pytest
+
+from cooperative.files.profiles import load_profile
+from cooperative.its import ControllerType, Iclcm, Platoon
+from cooperative.planning import MergePlanner, Mission
+from cooperative.planning.placing import reported_vehicles
+from cooperative.planning.scene import Signals
+from tests.builders import LENGTH, PROFILE, context, ego, neighbour, scene
+
+SPEED = 11.0
+
+
+class Car:
+    def __init__(self, profile=PROFILE):
+        self.events, self.t = [], 0.0
+        setup = context(Mission(kind="merge", speed=SPEED, platoon=Platoon.A), profile, events=self.events)
+        self.planner = MergePlanner(setup, self._scene())
+
+    def _scene(self, *others, **more):
+        own = ego(100 + SPEED * self.t, SPEED, 3.5, self.t)
+        return scene(own, *others, signals=Signals(merge_request=True), **more)
+
+    def run(self, seconds, *others, **more):
+        """The states that it went through."""
+        states = []
+        for _ in range(round(seconds / 0.1)):
+            self.t += 0.1
+            self.plan = self.planner.plan(self._scene(*others, **more))
+            states.append(self.plan.state)
+        return states
+
+    @property
+    def escapes(self):
+        return [event.name for event in self.events if event.kind == "escape"]
+
+
+def partner(gap, age=0.04, **fields):
+    said = {"platoon": Platoon.B, "forward_id": 101, "safe_to_merge": True} | fields
+    message = Iclcm(station_id=7, controller=ControllerType.CACC, **said)
+    return neighbour(-gap - LENGTH, SPEED, key=7, station_id=7, heard=True, iclcm=message, iclcm_age=age)
+
+
+def test_with_the_flag_and_the_gap_the_car_signals_and_changes_lane():
+    car = Car()
+    assert "changing-lane" in car.run(2, partner(22))
+    assert car.plan.turn_signal == -1 and car.plan.intent.merging and not car.plan.intent.head
+
+
+@pytest.mark.parametrize(
+    ("others", "more"),
+    [
+        ([partner(8)], {}),
+        ([partner(22, age=1.0)], {}),
+        ([partner(22), neighbour(6, SPEED)], {}),
+        ([partner(22)], {"sensors_sound": False}),
+    ],
+    ids=["too close", "stale", "a car in the gap", "own sensors failed"],
+)
+def test_the_flag_alone_is_never_enough(others, more):
+    assert "cleared" not in Car().run(60, *others, **more)
+
+
+def test_without_a_flag_the_car_merges_on_measured_gaps():
+    car = Car()
+    assert "changing-lane" not in car.run(5, partner(22, safe_to_merge=False))
+    assert "changing-lane" in car.run(3, partner(22, safe_to_merge=False))
+    assert car.escapes == ["merge on measured gaps"]
+
+
+def test_a_lane_that_nobody_can_see_is_not_taken_to_be_free():
+    states = Car().run(90)
+    assert "looking" in states and "cleared" not in states
+
+
+def test_corner_radars_can_see_that_the_lane_is_free():
+    assert "changing-lane" in Car(load_profile("citroen-c4-corner-radars")).run(2)
+
+
+def test_a_lane_change_is_given_up_when_the_gap_collapses():
+    car = Car()
+    car.run(1.2, partner(22))
+    assert car.run(0.2, partner(3)) == ["returning", "returning"]
+    assert car.escapes == ["abort the lane change"]
+
+
+def test_the_head_flag_is_taken_from_a_silent_car():
+    car = Car()
+    car.run(2, neighbour(25, SPEED, lane=2))
+    assert car.plan.intent.head and car.escapes == ["take the head flag"]
+
+
+def test_what_the_partners_radar_reports_beside_us_counts_as_a_vehicle():
+    (hidden,) = reported_vehicles([partner(22, mio_range=20.0)], 101, 2, LENGTH)
+    assert hidden.lane == 1 and hidden.clearance < 0

@@ -1,0 +1,53 @@
+import pytest
+
+from cooperative.stack import HealthSettings, Level
+from cooperative.stack.health import Supervisor
+
+
+class Watched:
+    def __init__(self):
+        self.now, self.events = 100.0, []
+        self.supervisor = Supervisor(HealthSettings(), 1, self.now, self.events)
+        self.run(1)
+
+    def run(self, seconds, *dead, engaging=False):
+        for _ in range(round(seconds / 0.04)):
+            self.now += 0.04
+            self.supervisor.note(
+                self.now,
+                radio="radio" not in dead,
+                fixed_at=None if "gnss" in dead else self.now,
+                odometry="odometry" not in dead,
+                interface="interface" not in dead,
+                radars=[] if "radar" in dead else [0],
+            )
+            self.supervisor.step(self.now, engaged=True, engaging=engaging)
+        return self.supervisor.level
+
+
+@pytest.mark.parametrize(
+    ("dead", "seconds", "level"),
+    [
+        (["radio"], 2, Level.FULL),
+        (["radio"], 60, Level.NO_RADIO),
+        (["gnss"], 3, Level.NO_GNSS),
+        (["gnss"], 13, Level.STOPPING),
+        (["radar"], 1, Level.NO_RADAR),
+        (["radar"], 6, Level.STOPPING),
+        (["radar", "radio"], 3, Level.STOPPING),
+        (["odometry"], 0.6, Level.STOPPING),
+        (["interface"], 1.1, Level.STOPPING),
+    ],
+)
+def test_the_service_steps_down_with_the_age_of_its_inputs(dead, seconds, level):
+    assert Watched().run(seconds, *dead) is level
+
+
+def test_a_degraded_service_returns_by_itself_but_a_stop_waits_for_the_driver():
+    car = Watched()
+    car.run(3, "gnss")
+    assert car.run(0.1) is Level.FULL
+    car.run(1, "odometry")
+    assert car.run(5) is Level.STOPPING
+    assert car.run(0.04, engaging=True) is Level.FULL
+    assert [event.reason for event in car.events][:3] == ["no GNSS", "all inputs are back", "no wheel speeds"]
