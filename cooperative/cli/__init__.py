@@ -14,6 +14,8 @@ from cooperative.errors import InputError
 COMMANDS = (
     "run",
     "campaign",
+    "convoy",
+    "drive",
     "analyze",
     "decode",
     "maneuvers",

@@ -3,13 +3,13 @@
 import re
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from cooperative.analysis.heat import HeatResult
+    from cooperative.analysis.heat import Criterion, HeatResult
 
 
 @contextmanager
@@ -43,21 +43,25 @@ def print_verdict(result: "HeatResult", out: Path, as_json: bool) -> None:
     if as_json:
         print((out / "result.json").read_text(encoding="utf-8"), end="")
         return
-    from cooperative.analysis.wording import criterion_value, figure_words, quantity
-
     print(
         f"{printable(result.scenario)}, seed {result.seed}, {printable(result.conditions)}:"
         f" {'passed' if result.passed else 'FAILED'}"
         f" ({result.simulated_s:.1f} s simulated in {result.wall_s:.1f} s)"
     )
-    for criterion in result.criteria:
+    print_criteria(result.criteria, result.figures)
+    if escapes := Counter(event.name for event in result.events if event.kind == "escape"):
+        print("Escapes: " + ", ".join(f"{name} ({count})" for name, count in escapes.most_common()))
+    print(f"Report: {(out / 'report.html').resolve()}")
+
+
+def print_criteria(criteria: "Iterable[Criterion]", figures: dict[str, float]) -> None:
+    from cooperative.analysis.wording import criterion_value, figure_words, quantity
+
+    for criterion in criteria:
         value = criterion_value(criterion)
         limit = f"{criterion.bound} {quantity(criterion.limit, criterion.unit)}"
         name = criterion.name.replace("_", " ")
         print(f"  {'pass' if criterion.passed else 'FAIL'}  {name:30}{value:14} {limit}")
-    for name, figure in result.figures.items():
+    for name, figure in figures.items():
         label, unit = figure_words(name)
         print(f"        {label:30}{quantity(figure, unit)}")
-    if escapes := Counter(event.name for event in result.events if event.kind == "escape"):
-        print("Escapes: " + ", ".join(f"{name} ({count})" for name, count in escapes.most_common()))
-    print(f"Report: {(out / 'report.html').resolve()}")

@@ -2,7 +2,7 @@
 
 import importlib
 import traceback
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
 from typing import Any, NamedTuple
 
@@ -54,22 +54,40 @@ def _pycrate_type(module: str, name: str) -> Any:
 def _by_pycrate(name: str, payload: bytes) -> Any:
     from pycrate_core.charpy import Charpy
 
-    modules = ("ITS_IS", "ITS") if payload[:1] != b"\x01" else ("ITS", "ITS_IS")
-    faults = []
-    # Senders moved to the newer schemas without changing the version, so the other one gets a try.
-    for module in ("ITS_VAM_3",) if name == "VAM" else modules:
-        kind, bits = _pycrate_type(module, name), Charpy(payload)
+    faults, loose = [], []
+    for module, data in _readings(name, payload):
+        kind, bits = _pycrate_type(module, name), Charpy(data)
         try:
             kind.from_uper(bits)
-            return plain(kind.get_val())
+            value = plain(kind.get_val())
         except Exception as error:  # on bad bits pycrate also raises built-in errors
-            faults.append(_describe(name, error, 8 * len(payload) - bits.len_bit()))
+            faults.append(_describe(name, error, 8 * len(data) - bits.len_bit()))
+            continue
+        if bits.len_bit() <= 8 * (len(data) - len(payload)):
+            return value
+        loose.append(value)  # bytes are left over, so another schema may fit better
+    if loose:
+        return loose[0]
     raise FrameError(Reason.BAD_MESSAGE, faults[0])
+
+
+def _readings(name: str, payload: bytes) -> Iterator[tuple[str, bytes]]:
+    """pycrate's modules to try, with the bytes for each: a new schema may keep the old version number."""
+    if name != "VAM":
+        modules = ("ITS", "ITS_IS") if payload[:1] == b"\x01" else ("ITS_IS", "ITS")
+        yield from ((module, payload) for module in modules)
+        return
+    yield "ITS_VAM_3", payload
+    # Newer VAMs always have the high-frequency container, and so lack its presence bit, which follows the
+    # header, the time and an extension bit.
+    if (rest := 8 * len(payload) - 65) > 0:
+        before, after = divmod(int.from_bytes(payload), 1 << rest)
+        yield "ITS_VAM_3", (((before << 1 | 1) << rest | after) << 7).to_bytes(len(payload) + 1)
 
 
 def _describe(name: str, error: Exception, bit: int) -> str:
     """The field is the chain of types that were being decoded when pycrate gave up."""
-    owners = [frame.f_locals.get("self") for frame, _ in traceback.walk_tb(error.__traceback__)]
+    owners: list[Any] = [frame.f_locals.get("self") for frame, _ in traceback.walk_tb(error.__traceback__)]
     chain = list({id(owner): owner for owner in owners if hasattr(owner, "fullname")}.values())
     field = "".join("[]" if owner._name == "_item_" else f".{owner._name}" for owner in chain[1:])
     return f"{name}{field} by bit {bit} (byte {bit // 8}) of the message: {str(error)[:200]}"

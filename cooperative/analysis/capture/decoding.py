@@ -36,8 +36,7 @@ class Decoder:
     def learn_certificates(self, capture: Capture) -> None:
         """So that a frame can be checked although its certificate comes later."""
         for frame in capture:
-            if frame.ethernet[14:15] in (b"\x02", b"\x12"):
-                self._verifier.claim(frame.ethernet[18:])
+            self._verifier.learn_from_frame(frame.ethernet)
 
     def lines(self, capture: Capture, selection: Selection) -> Iterator[Line]:
         for frame in capture:

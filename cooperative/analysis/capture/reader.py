@@ -106,7 +106,9 @@ def is_capture(path: str | os.PathLike[str]) -> bool:
 
 
 def _name(source: str | IO[bytes]) -> str:
-    return source if isinstance(source, str) and source != STANDARD_INPUT else "standard input"
+    if not isinstance(source, str) or source == STANDARD_INPUT:
+        return "standard input"
+    return os.fsencode(source).decode(errors="replace")  # a name in another encoding has no form in JSON
 
 
 def _open(source: str | IO[bytes], files: ExitStack) -> tuple[bytes, Read]:

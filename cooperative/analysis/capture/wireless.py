@@ -10,7 +10,7 @@ SNAP = b"\xaa\xaa\x03\x00\x00\x00"
 _HAS_FCS, _PADDED, _BAD_FCS = 0x10, 0x20, 0x40  # radiotap's flags
 _FLAGS, _SIGNAL, _TRANSMIT_FLAGS = 1, 5, 15  # radiotap's fields
 # Alignment and size of radiotap's fields 0 to 15.
-_FIELDS = ((8, 8), (1, 1), (1, 1), (2, 4), (2, 2), (1, 1), (1, 1), (2, 2))
+_FIELDS: tuple[tuple[int, int], ...] = ((8, 8), (1, 1), (1, 1), (2, 4), (2, 2), (1, 1), (1, 1), (2, 2))
 _FIELDS += ((2, 2), (2, 2), (1, 1), (1, 1), (1, 1), (1, 1), (2, 2), (2, 2))
 _COHDA = b"\x04\xe5\x48"
 _COHDA_POWERS = {36: 12, 56: 16}  # by the size of Cohda's radiotap block, where its two powers are

@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from cooperative.analysis.heat import Trajectory, Truth
 from cooperative.analysis.judge.criteria import Measures
-from cooperative.planning import Spacing
+
+if TYPE_CHECKING:  # the planner is slow to import, and a capture is judged without it
+    from cooperative.planning import Spacing
 
 _UNDER_WAY, _STOPPED = 3.0, 0.5  # m/s
 _STEADY = 0.5  # m/s; a leader whose speed ranges less gives nothing to amplify
@@ -29,7 +32,7 @@ def measure_merge(truth: Truth, roadworks: float, lane_width: float) -> Measures
 
 
 def measure_following(
-    truth: Truth, platoon: Sequence[Trajectory], spacing: Spacing, settled_from: float
+    truth: Truth, platoon: Sequence[Trajectory], spacing: "Spacing", settled_from: float
 ) -> Measures:
     """`platoon` runs from front to back. The amplification is taken from `settled_from` seconds on."""
     if len(platoon) < 2:

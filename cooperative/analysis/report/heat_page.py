@@ -52,8 +52,12 @@ def _header(result: HeatResult, truth: Truth) -> Html:
 def _criteria(result: HeatResult) -> Html:
     if not result.criteria:
         return section("Criteria", tag("p", "This heat was not judged.", class_="muted"))
-    rows = map(_criterion_row, result.criteria)
-    return section("Criteria", table(("Criterion", "Value", "Bound", "Limit", "Result"), rows, id="criteria"))
+    return section("Criteria", criteria_table(result.criteria))
+
+
+def criteria_table(criteria: Sequence[Criterion]) -> Html:
+    headings = ("Criterion", "Value", "Bound", "Limit", "Result")
+    return table(headings, map(_criterion_row, criteria), id="criteria")
 
 
 def _criterion_row(criterion: Criterion) -> Html:

@@ -4,9 +4,9 @@ It walks the compiled schema once, with a cursor for each payload. Every field i
 Like the generated decoder it takes only the usual, and leaves the other payloads to `decode_message`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -107,7 +107,7 @@ class _Walk:
             self.refuse(rows, sizes > most)
             for index in range(min(int(sizes.max()), most)):
                 self.value(kind.element_type, converter.item, rows[sizes > index], f"{field}[]")
-        elif narrow := _table(kind, converter, self.version):
+        elif narrow := _table(kind, cast(Hashable, converter), self.version):
             width, values = narrow
             raw = self.take(rows, width)
             self.refuse(rows, raw >= len(values))

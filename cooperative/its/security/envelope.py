@@ -11,13 +11,18 @@ _OLD_IN_CLEAR, _OLD_ENCRYPTED = (0, 1), (2, 4)  # payload types
 
 def open_envelope(envelope: bytes) -> bytes:
     """What it holds, from the common header on. Raises FrameError."""
+    start, end = packet_span(envelope)
+    return envelope[start:end]
+
+
+def packet_span(envelope: bytes) -> tuple[int, int]:
+    """Where that starts and ends. Raises FrameError."""
     try:
-        start, end = _open_old(envelope) if envelope[0] == ETSI_2015 else payload_span(envelope)
+        return _open_old(envelope) if envelope[0] == ETSI_2015 else payload_span(envelope)
     except IndexError:
         raise FrameError(
             Reason.TRUNCATED, f"the security envelope ends inside its payload, after {len(envelope)} bytes"
         ) from None
-    return envelope[start:end]
 
 
 def payload_span(envelope: bytes) -> tuple[int, int]:

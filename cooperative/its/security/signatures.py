@@ -67,6 +67,11 @@ class Verifier:
             signer, signed.hash_id, data_hash, signed.curve, encode_dss_signature(signed.r, signed.s)
         )
 
+    def learn_from_frame(self, ethernet: bytes) -> None:
+        """Only keeps the certificate, if the frame has one."""
+        if ethernet[14:15] in (b"\x02", b"\x12"):
+            self.claim(ethernet[18:])
+
     def settle(self, claim: Claim) -> Verdict:
         certificate = self._certificates.get(claim.signer)
         return Verdict.UNKNOWN_SIGNER if certificate is None else _verify(claim, certificate)

@@ -28,7 +28,8 @@ coop.Camera = class {
     const poses = (this.followed ? [this.followed] : this.tracks).map((track) => track.pose(time)).filter(Boolean);
     if (this.area) {
       const { x, y } = (this.followed && poses[0]) || this.area;
-      return { x, y, angle: 0, scale: Math.min(width, height) / this.area.size };
+      const size = this.followed ? Math.min(this.area.size, 2 * FOLLOW_SPAN) : this.area.size;
+      return { x, y, angle: 0, scale: Math.min(width, height) / size };
     }
     if (!poses.length) return { x: 0, y: 0, angle: 0, scale: width / FOLLOW_SPAN };
     const angle = this.direction(time);

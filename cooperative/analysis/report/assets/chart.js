@@ -48,7 +48,7 @@ coop.Chart = class {
   drawAxis({ context, height }) {
     const bottom = height - coop.Chart.BOTTOM;
     context.textAlign = "center";
-    for (const tick of coop.ticks(...this.range, this.span / 60)) {
+    for (const tick of coop.ticks(...this.range, this.span / 70)) {
       const x = Math.round(this.toPixel(tick));
       context.fillStyle = coop.GRID;
       context.fillRect(x, 0, 1, bottom + 4);

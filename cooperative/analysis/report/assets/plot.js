@@ -1,13 +1,15 @@
 // A line plot. `lines` are { id, label, colour, x, y }, with rising x and NaN for a hole in y.
-// `leastSpan` keeps the noise on a steady value from filling the plot. Needs chart.js.
+// `leastSpan` keeps the noise on a steady value from filling the plot. In a `logarithmic` plot, y holds powers
+// of ten. `dots` marks each point. Needs chart.js.
 coop.Plot = class extends coop.Chart {
-  constructor(parent, { title, unit, lines, leastSpan = 0, xUnit = "s", player, legend }) {
+  constructor(parent, { title, unit, lines, leastSpan = 0, xUnit = "s", logarithmic, dots, player, legend }) {
     const caption = coop.element("figcaption", {}, `${title} `, coop.element("span", { className: "muted" }, `(${unit})`));
     const figure = coop.element("figure", { className: "plot" }, caption);
     parent.append(figure);
     const range = player ? [player.start, player.end] : coop.extent(lines.map((line) => line.x));
+    if (dots) range[0] = 0;
     super(figure, { label: title, range, unit: xUnit, player });
-    Object.assign(this, { left: 46, lines, leastSpan, valueUnit: unit, legend });
+    Object.assign(this, { left: 46, lines, leastSpan, valueUnit: unit, logarithmic, dots, legend });
     legend?.subscribe(() => this.refresh());
   }
 
@@ -32,11 +34,12 @@ coop.Plot = class extends coop.Chart {
     this.toHeight = (value) => bottom - ((bottom - 8) * (value - low)) / (high - low);
     context.textAlign = "right";
     for (const tick of coop.ticks(low, high, bottom / 26)) {
+      if (this.logarithmic && !Number.isInteger(tick)) continue;
       const y = Math.round(this.toHeight(tick));
       context.fillStyle = tick === 0 ? "#c5ccd4" : coop.GRID;
       context.fillRect(this.left, y, this.span, 1);
       context.fillStyle = coop.MUTED;
-      context.fillText(String(tick).replace("-", "−"), this.left - 6, y);
+      context.fillText(String(this.logarithmic ? Number(`1e${tick}`) : tick).replace("-", "−"), this.left - 6, y);
     }
     context.beginPath();
     context.rect(this.left, 0, this.span, bottom);
@@ -56,6 +59,8 @@ coop.Plot = class extends coop.Chart {
     });
     context.strokeStyle = colour;
     context.stroke();
+    context.fillStyle = colour;
+    if (this.dots) y.forEach((value, index) => context.fillRect(this.toPixel(x[index]) - 2, this.toHeight(value) - 2, 4, 4));
   }
 
   describe(pixel, height) {
@@ -65,7 +70,9 @@ coop.Plot = class extends coop.Chart {
       .map((line) => ({ label: line.label, value: coop.interpolate(line.x, line.y, x) }))
       .filter(({ value }) => Number.isFinite(value))
       .sort((a, b) => Math.abs(this.toHeight(a.value) - height) - Math.abs(this.toHeight(b.value) - height));
-    return nearest ? `${nearest.label}: ${nearest.value.toFixed(2)} ${this.valueUnit} at ${x.toFixed(1)} ${this.unit}` : "";
+    if (!nearest) return "";
+    const value = this.logarithmic ? (10 ** nearest.value).toPrecision(2) : `${nearest.value.toFixed(2)} ${this.valueUnit}`;
+    return `${nearest.label}: ${value} at ${x.toFixed(1)} ${this.unit}`;
   }
 };
 

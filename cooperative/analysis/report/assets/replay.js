@@ -14,19 +14,19 @@ coop.Track = class {
 };
 
 // The top-down replay with its controls. `scenery` is { kind, label, x, y } for each shape; a `zone` among
-// them fixes the camera on it. `log` is optional. Needs camera.js and scene.js.
+// them fixes the camera on it, as does an `area`. `log` and `hint` are optional. Needs camera.js and scene.js.
 coop.Replay = class {
   static ZOOM_STEP = 1.5;
 
-  constructor(parent, { tracks, scenery = [], log, player }) {
+  constructor(parent, { tracks, scenery = [], log, player, area, hint }) {
     const { element } = coop;
-    const area = coop.Replay.areaAround(scenery.filter(({ kind }) => kind === "zone"));
+    area ??= coop.Replay.areaAround(scenery.filter(({ kind }) => kind === "zone"));
     this.player = player;
     this.camera = new coop.Camera(tracks, area);
     this.scene = new coop.Scene(tracks, scenery, log);
     this.canvas = element("canvas", { role: "img", ariaLabel: "The vehicles, seen from above" });
     parent.classList.add("replay", area ? "fixed" : "moving");
-    parent.append(this.canvas, this.controls(tracks, area, log));
+    parent.append(this.canvas, this.controls(tracks, area, log, hint));
     this.listenToPointer();
     new ResizeObserver(() => this.draw()).observe(this.canvas);
     player.subscribe(() => this.draw());
@@ -39,10 +39,10 @@ coop.Replay = class {
     return { x: (west + east) / 2, y: (south + north) / 2, size: Math.max(east - west, north - south, 60) * 1.35 };
   }
 
-  controls(tracks, area, log) {
+  controls(tracks, area, log, hint) {
     const { element } = coop;
     const { ZOOM_STEP } = coop.Replay;
-    const options = [area ? "The zone" : "The pack", ...tracks.map(({ label }) => label)];
+    const options = [area ? (area.label ?? "The zone") : "The pack", ...tracks.map(({ label }) => label)];
     const follow = element("select", { ariaLabel: "Follow" }, ...options.map((text) => new Option(text)));
     const refit = () => {
       this.camera.followed = tracks[follow.selectedIndex - 1] ?? null;
@@ -53,6 +53,7 @@ coop.Replay = class {
     const hints = [
       log?.events.some(({ name }) => name === "forwardID") && "A yellow arrow points to the car named in forwardID.",
       tracks.some(({ ours }) => !ours) && "Cars outlined in black do not run this stack.",
+      hint,
       "Drag to pan.",
     ];
     return element(
@@ -82,7 +83,7 @@ coop.Replay = class {
   }
 
   zoomBy(factor) {
-    this.camera.zoom = coop.clamp(this.camera.zoom * factor, 1 / 30, 30);
+    this.camera.zoom = coop.clamp(this.camera.zoom * factor, 1 / 30, Math.max(30, (this.camera.area?.size ?? 0) / 20));
     this.draw();
   }
 

@@ -6,6 +6,8 @@ coop.Scene = class {
     asphalt: { fill: "#4b535d" },
     wall: { fill: "#c9bfae", stroke: "#8d8371", width: 1 },
     zone: { fill: "#2f7ed822", stroke: "#2f7ed8", width: 1.2, dash: [6, 5] },
+    trail: { stroke: "#a9b5a2", width: 1 },
+    hazard: { fill: "#f28c1b", stroke: "#c62828", width: 2, radius: 6 },
     marking: { stroke: "#ffffffc0" },
     roadworks: { fill: "#f28c1bb0", stroke: "#f28c1b" },
     bridge: { fill: "#b9c0c880", stroke: "#8794a3" },
@@ -30,13 +32,14 @@ coop.Scene = class {
     this.drawGround(surface, view, project);
     context.textAlign = "center";
     context.lineJoin = "round";
-    const captions = this.shapes.map((shape) => this.drawShape(surface, shape, project, view.scale));
+    const present = this.shapes.filter(({ since, until }) => !(time < since || time > until));
+    const captions = present.map((shape) => this.drawShape(surface, shape, project, view.scale));
     this.taken = [];
     this.cars = this.tracks.flatMap((track) => {
       const pose = track.pose(time);
       if (!pose) return [];
       const [x, y] = project(pose.x, pose.y);
-      return [{ track, x, y, turn: view.angle - pose.heading, speed: pose.speed }];
+      return [{ track, x, y, turn: view.angle - pose.heading, speed: pose.speed, stale: pose.stale }];
     });
     for (const car of this.cars) this.drawCar(context, car, view.scale);
     this.pairs = this.cars.flatMap((car) => {
@@ -72,7 +75,8 @@ coop.Scene = class {
     const [top, bottom] = coop.extent([points.map((point) => point[1])]);
     if (right < 0 || left > width || bottom < 0 || top > height) return null;
     context.beginPath();
-    for (const point of points) context.lineTo(...point);
+    if (style.radius) context.arc(...points[0], style.radius, 0, 2 * Math.PI);
+    else for (const point of points) context.lineTo(...point);
     if (style.fill) {
       context.closePath();
       context.fillStyle = style.fill;
@@ -85,7 +89,7 @@ coop.Scene = class {
       context.stroke();
       context.setLineDash([]);
     }
-    if (kind === "asphalt" || kind === "marking" || kind === "wall") return null;
+    if (["asphalt", "marking", "wall", "trail"].includes(kind)) return null;
     const [from, to] = [Math.max(left, 0), Math.min(right, width)];
     const edge = points.filter((point) => point[0] >= from && point[0] <= to).map((point) => point[1]);
     const above = edge.length ? coop.extent([edge])[0] : top;
@@ -107,11 +111,12 @@ coop.Scene = class {
     context.fillText(shown, centre, row);
   }
 
-  drawCar(context, { track, x, y, turn }, scale) {
+  drawCar(context, { track, x, y, turn, stale }, scale) {
     const [length, width] = [Math.max(track.length * scale, 4), Math.max(track.width * scale, 2.5)];
     context.save();
     context.translate(x, y);
     context.rotate(turn);
+    context.globalAlpha = stale ? 0.4 : 1;
     context.beginPath();
     context.roundRect(-length / 2, -width / 2, length, width, [0.12, 0.35, 0.35, 0.12].map((share) => share * width));
     context.fillStyle = track.colour;

@@ -1,0 +1,68 @@
+// A station as the recorder knew it. In an outage it stays where it was last heard, and turns stale.
+coop.HeardTrack = class extends coop.Track {
+  // How long it has been silent; Infinity before it is first heard.
+  silence(time) {
+    const { times, outages } = this;
+    if (time < times[0]) return Infinity;
+    if (time >= times.at(-1)) return time - times.at(-1);
+    const last = outages.findLast((index) => times[index] <= time);
+    return last !== undefined && time < times[last + 1] ? time - times[last] : 0;
+  }
+
+  pose(time) {
+    const silence = this.silence(time);
+    if (silence > coop.data.awayAfter) return null;
+    return { ...super.pose(time - silence), stale: silence > coop.data.staleAfter };
+  }
+};
+
+// Puts a capture's page together from the data of capture_data.py.
+coop.capture = (({ start, end, isHeat, stations, vehicles, hazards, radioPlots, timePlots, eventStations, events }) => {
+  const { unpack } = coop;
+  const place = (id) => document.getElementById(id);
+  const named = (id) => ({ id, label: String(id), colour: stations.includes(id) ? coop.colour(stations.indexOf(id)) : coop.MUTED });
+  const tracks = vehicles.map((vehicle) => {
+    const columns = Object.fromEntries(["times", "x", "y", "heading", "speed"].map((name) => [name, unpack(vehicle[name])]));
+    return new coop.HeardTrack({ ...vehicle, ...named(vehicle.id), ...columns, ours: true });
+  });
+  const log = new coop.EventLog(events, eventStations.map(named));
+  log.alert = (id, time) => {
+    const silence = tracks.find((track) => track.id === id).silence(time);
+    return silence > coop.data.staleAfter ? { kind: "health", name: `stale ${silence.toFixed(1)} s` } : undefined;
+  };
+  const player = new coop.Player(place("player"), start, Math.max(end, start + 0.1));
+
+  // North up, around most of the positions: one station with a wild fix must not shrink the map to a dot.
+  function overview() {
+    const [[west, east], [south, north]] = ["x", "y"].map((axis) => {
+      const values = Float64Array.from((tracks.length ? tracks : hazards).flatMap((item) => [...item[axis]])).sort();
+      const cut = Math.floor(values.length * 0.02);
+      return [values[cut], values.at(-1 - cut)];
+    });
+    const size = Math.max((east - west) / 1.8, north - south, 100) * 1.3;
+    return { x: (west + east) / 2, y: (south + north) / 2, size, label: "Everyone" };
+  }
+
+  let replay;
+  if (place("replay")) {
+    const trails = tracks.map(({ x, y }) => ({ kind: "trail", x, y }));
+    const marks = hazards.map((hazard) => ({ ...hazard, kind: "hazard", until: hazard.until ?? Infinity }));
+    const area = isHeat ? undefined : overview();
+    const hint = "A faded station with an amber label is stale: no CAM for over 400 ms.";
+    replay = new coop.Replay(place("replay"), { tracks, scenery: [...trails, ...marks], log, player, area, hint });
+    const moving = tracks.filter(({ roadside }) => !roadside);
+    if (moving.length) replay.camera.tracks = moving;
+  }
+  if (place("plots")) {
+    const legend = new coop.Legend(place("legend"), stations.map(named));
+    for (const plot of [...radioPlots, ...timePlots]) {
+      const lines = plot.lines.map(({ id, x, y }) => ({ ...named(id), x: unpack(x), y: unpack(y) }));
+      new coop.Plot(place("plots"), { ...plot, lines, legend, player: plot.xUnit ? undefined : player });
+    }
+  }
+  if (events.length) new coop.Timeline(place("timeline"), { log, player });
+  for (const table of document.querySelectorAll("table:has(tr[data-time])")) {
+    coop.seekFromRows(table, player, () => place("replay")?.scrollIntoView({ behavior: "smooth" }));
+  }
+  return { player, replay };
+})(coop.data);

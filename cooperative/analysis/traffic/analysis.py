@@ -1,0 +1,182 @@
+"""Puts the analysis of a capture together."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from cooperative.analysis.capture import Capture
+from cooperative.analysis.capture.catalogue import Catalogue, catalogue
+from cooperative.analysis.capture.custom import CustomMessage
+from cooperative.analysis.capture.selection import Selection
+from cooperative.analysis.traffic import following
+from cooperative.analysis.traffic.clocks import measure_clock
+from cooperative.analysis.traffic.collect import FILTERED, NOBODY, Traffic, collect
+from cooperative.analysis.traffic.departures import cam_departures, count_header_departures
+from cooperative.analysis.traffic.distance import Place, find_receiver, reception_by_distance
+from cooperative.analysis.traffic.handshake import Handshake
+from cooperative.analysis.traffic.merge import follow_merge
+from cooperative.analysis.traffic.plane import is_placed
+from cooperative.analysis.traffic.reception import measure_updates
+from cooperative.analysis.traffic.signing import count_verdicts
+from cooperative.analysis.traffic.summary import DenmEvent, FieldChange, Heat, Merge, StationSummary, Summary
+from cooperative.analysis.traffic.table import Column, Table, by_station, rounded, take, typical
+from cooperative.its import Reason, StationType
+from cooperative.its.security.signatures import NO_TRUST_CHAIN
+
+_EVERYTHING = Selection()
+_NO_ROWS = np.zeros(0, np.uint32)
+
+
+class Tracks(Mapping[int, Table]):
+    """By station, its CAMs that have a position, in time order. Each is copied out only when asked for."""
+
+    def __init__(self, cams: Table, rows: Mapping[int, Column]) -> None:
+        placed = is_placed(cams["latitude"], cams["longitude"])
+        self._cams = cams
+        self._rows = {station: kept for station, own in rows.items() if len(kept := own[placed[own]])}
+
+    def __getitem__(self, station: int) -> Table:
+        return take(self._cams, self._rows[station])
+
+    def __contains__(self, station: object) -> bool:
+        return station in self._rows
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self._rows)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def times(self) -> Iterator[Column]:
+        return (self._cams["time"][rows] for rows in self._rows.values())
+
+
+class Analysis(NamedTuple):
+    summary: Summary
+    cams: Table  # of all stations, in the capture's order
+    tracks: Tracks
+    vehicles: dict[int, Table]  # at common instants, with gap and headway
+
+
+def analyze_capture(
+    capture: Capture,
+    selection: Selection = _EVERYTHING,
+    *,
+    messages: Iterable[CustomMessage] = (),
+    receiver: int | Place | None = None,
+    verify: bool = True,
+    show: Callable[[float], None] = lambda frames: None,
+) -> Analysis:
+    """Stations that are not selected still count as partners, as cars ahead and in the verdict on a heat."""
+    kinds = catalogue(messages)
+    traffic = collect(capture, kinds, selection, verify, show)
+    handshake, cam_rows = Handshake(traffic.iclcms), by_station(traffic.cams)
+    tracks = Tracks(traffic.cams, cam_rows)
+    step = following.sample_step(tracks.times())
+    stations, vehicles = _stations(traffic, kinds, cam_rows, step)
+    following.find_gaps(vehicles)
+    recorder = find_receiver(receiver, traffic, tracks, stations)
+    wanted = selection.stations
+    stations = [station for station in stations if not wanted or station.id in wanted]
+    for station in stations:
+        if station.id in vehicles:
+            station.following = following.summarise_following(vehicles[station.id], step)
+        if station.cams:
+            cams = take(traffic.cams, cam_rows[station.id])
+            updates = measure_updates(cams, station)
+            if recorder is not None and recorder[0].station != station.id:
+                station.reception = reception_by_distance(cams, updates, recorder[1])
+            interval = station.median_update_delay_ms and station.median_update_delay_ms / 1000
+            station.departures |= cam_departures(cams, interval, station.id in handshake.heard)
+        station.departures = {name: count for name, count in station.departures.items() if count}
+
+    chosen = np.isin(traffic.messages["station"], list(wanted)) if wanted else slice(None)
+    ports, signatures = (
+        traffic.messages["port"][chosen],
+        count_verdicts(traffic.messages["signature"][chosen]),
+    )
+    skipped = traffic.skipped + Counter({FILTERED: len(traffic.messages["port"]) - len(ports)})
+    events: list[DenmEvent | FieldChange] = [*traffic.denms.events(traffic.end), *handshake.changes]
+    merge = follow_merge(handshake, traffic.end)
+    summary = Summary(
+        files=capture.names,
+        start=capture.start,
+        duration_s=round(traffic.end, 3),
+        frames=capture.frames,
+        messages=_count_types(ports, kinds),
+        skipped=dict(skipped.most_common()),
+        skipped_examples=traffic.examples,
+        unknown_ports=dict(traffic.unknown_ports.most_common()),
+        beacons=dict(traffic.beacons.most_common()),
+        signatures=signatures,
+        notes=[NO_TRUST_CHAIN] if signatures else [],
+        warnings=capture.warnings + list(_warnings(traffic, handshake, wanted - {s.id for s in stations})),
+        receiver=recorder[0] if recorder else None,
+        stations=stations,
+        events=sorted((e for e in events if not wanted or e.station in wanted), key=lambda event: event.t),
+        merge=merge,
+        heat=_heat(traffic, handshake, vehicles, merge),
+    )
+    return Analysis(summary, traffic.cams, tracks, vehicles)
+
+
+def _stations(
+    traffic: Traffic, kinds: Catalogue, cam_rows: Mapping[int, Column], step: float
+) -> tuple[list[StationSummary], dict[int, Table]]:
+    """What is needed of every station, selected or not; and the samples of those that are vehicles."""
+    stations, vehicles = [], {}
+    for number, rows in by_station(traffic.messages).items():
+        if number == NOBODY:
+            continue
+        messages, cams = take(traffic.messages, rows), take(traffic.cams, cam_rows.get(number, _NO_ROWS))
+        station = StationSummary(
+            id=number,
+            cams=len(cams["time"]),
+            messages=_count_types(messages["port"], kinds),
+            first_heard=round(float(messages["time"][0]), 3),
+            last_heard=round(float(messages["time"][-1]), 3),
+            signal_dbm=rounded(typical(messages["signal"]), 1),
+            signatures=count_verdicts(messages["signature"]),
+            departures=count_header_departures(messages["departures"]),
+        )
+        stations.append(station)
+        latencies = measure_clock(traffic.start, messages, cams, station)
+        if station.cams:
+            kind = StationType(int(cams["station_type"][-1]))
+            station.type = kind.name.lower()
+            samples = following.sample(number, cams, latencies, step)
+            if samples is not None and kind is not StationType.ROADSIDE_UNIT:
+                vehicles[number] = samples
+    return stations, vehicles
+
+
+def _count_types(ports: Column, kinds: Catalogue) -> dict[str, int]:
+    counts: Counter[str] = Counter()
+    for port, count in zip(*np.unique(ports, return_counts=True), strict=True):
+        counts[kinds[int(port)].name] += int(count)
+    return dict(counts.most_common())
+
+
+def _heat(
+    traffic: Traffic, handshake: Handshake, vehicles: dict[int, Table], merge: Merge | None
+) -> Heat | None:
+    entrants = {station: samples for station, samples in vehicles.items() if station in handshake.heard}
+    if not entrants:
+        return None
+    from cooperative.analysis.traffic.verdict import judge_heat  # the judge's geometry is slow to import
+
+    return judge_heat(entrants, merge, crossing=bool(traffic.iclcms["in_zone"].any()))
+
+
+def _warnings(traffic: Traffic, handshake: Handshake, unheard: Iterable[int]) -> Iterator[str]:
+    if count := traffic.skipped[Reason.PRE_STANDARD]:
+        layout = traffic.examples[Reason.PRE_STANDARD].partition(": ")[2]
+        yield f"{count} frames cannot be read: they have {layout}"
+    if traffic.skipped[FILTERED] and not len(traffic.messages["time"]):
+        yield "no message lies between --from and --to"
+    if names := ", ".join(map(str, sorted(unheard))):
+        yield f"no message is from station {names}"
+    if left_out := traffic.denms.left_out + handshake.left_out:
+        yield f"too many events: {left_out} DENMs or changes of an iCLCM field are not listed"

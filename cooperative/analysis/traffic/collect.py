@@ -1,0 +1,165 @@
+"""One pass over a capture, into tables. Every frame ends as a message, or under a reason."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from cooperative.analysis.capture import Capture, Frame
+from cooperative.analysis.capture.catalogue import Catalogue, is_typed, station_of
+from cooperative.analysis.capture.selection import Selection
+from cooperative.analysis.traffic import fields
+from cooperative.analysis.traffic.denms import DenmLog
+from cooperative.analysis.traffic.departures import header_departures
+from cooperative.analysis.traffic.headers import NO_PORT, Headers, read_headers
+from cooperative.analysis.traffic.signing import SignatureLog
+from cooperative.analysis.traffic.table import Column, GrowingTable, Table
+from cooperative.its import Denm, FrameError, Port, Reason, decode_message
+from cooperative.its.messages.columns import decode_columns
+
+BATCH_FRAMES, BATCH_BYTES = 1 << 14, 1 << 23
+MOST_ADDRESSES = 10_000  # of beacons
+FILTERED, BEACON = "filtered", "beacon"  # reasons
+NOBODY = -1  # the station of a user's message that names none
+
+
+class Traffic(NamedTuple):
+    """`fields` describes the tables. Their times are seconds from `start`."""
+
+    start: float
+    end: float  # s from `start`, of the last GeoNetworking frame
+    messages: Table
+    cams: Table
+    iclcms: Table
+    recorder: Table
+    denms: DenmLog
+    skipped: Counter[str]
+    examples: dict[str, str]  # by reason, what was wrong with the first such frame
+    unknown_ports: Counter[int]
+    beacons: Counter[str]  # by address
+
+
+def collect(
+    capture: Capture, kinds: Catalogue, selection: Selection, verify: bool, show: Callable[[float], None]
+) -> Traffic:
+    collector = _Collector(kinds, verify)
+    for frames in _batches(capture):
+        start = capture.start or 0.0
+        collector.add(collector.within(frames, *selection.window(start)), start)
+        show(capture.frames)
+    return collector.finish(capture)
+
+
+def _batches(capture: Capture) -> Iterator[list[Frame]]:
+    frames: list[Frame] = []
+    size = 0
+    for frame in capture:
+        frames.append(frame)
+        size += len(frame.ethernet)
+        if size > BATCH_BYTES or len(frames) == BATCH_FRAMES:
+            yield frames
+            frames, size = [], 0
+    yield frames
+
+
+class _Collector:
+    def __init__(self, kinds: Catalogue, verify: bool) -> None:
+        self._kinds, self._signatures = kinds, SignatureLog(verify)
+        self._messages, self._recorder = GrowingTable(fields.MESSAGE), GrowingTable(fields.RECORDER)
+        self._typed = {port: GrowingTable(types) for port, (types, _) in fields.TYPED.items()}
+        self._denms, self._end = DenmLog(), 0.0
+        self._skipped: Counter[str] = Counter()
+        self._unknown_ports: Counter[int] = Counter()
+        self._beacons: Counter[str] = Counter()
+        self._examples: dict[str, str] = {}
+        self._decode = lru_cache(maxsize=1024)(self._decode_one)  # maps and warnings are repeated
+
+    def within(self, frames: list[Frame], since: float, until: float) -> list[Frame]:
+        kept = [frame for frame in frames if since <= frame.time <= until]
+        if len(kept) < len(frames):
+            self._skipped[FILTERED] += len(frames) - len(kept)
+            self._signatures.learn(frames)
+        return kept
+
+    def add(self, frames: list[Frame], start: float) -> None:
+        if not frames:
+            return
+        headers = read_headers([frame.ethernet for frame in frames])
+        batch = headers.columns | fields.of_frames(frames, start)
+        batch["station"] = np.full(len(frames), NOBODY)
+        self._end = max(self._end, float(batch["time"].max()))
+        self._recorder.add(batch, np.flatnonzero(np.isfinite(batch["latitude"])))
+        for port in np.unique(batch["port"]).tolist():
+            rows = np.flatnonzero(batch["port"] == port)
+            if port == NO_PORT:
+                self._count_beacons(headers)
+            elif port not in self._kinds:
+                self._unknown_ports[port] += len(rows)
+                headers.failures.update(
+                    dict.fromkeys(rows.tolist(), (Reason.UNKNOWN_PORT, f"BTP port {port}"))
+                )
+            elif port in self._typed and is_typed(self._kinds, port):
+                self._add_columns(port, rows, headers, batch)
+            else:
+                self._add_singly(port, rows, headers, batch)
+        for row, (reason, detail) in sorted(headers.failures.items()):
+            self._skipped[str(reason)] += 1
+            self._examples.setdefault(str(reason), f"frame {frames[row].number}: {detail}")
+            batch["port"][row] = NO_PORT
+        rows = np.flatnonzero(batch["port"] != NO_PORT)
+        batch["departures"] = header_departures(batch, headers.data, self._kinds)
+        batch["signature"] = self._signatures.check(headers.packets, rows, self._messages.size, len(frames))
+        self._messages.add(batch, rows)
+
+    def _count_beacons(self, headers: Headers) -> None:
+        for packet in headers.packets.values():
+            if packet.port is None:
+                self._skipped[BEACON] += 1
+                address = packet.source.address.hex(":")
+                if address in self._beacons or len(self._beacons) < MOST_ADDRESSES:
+                    self._beacons[address] += 1
+
+    def _add_columns(self, port: int, rows: Column, headers: Headers, batch: Table) -> None:
+        types, names = fields.TYPED[port]
+        starts, ends = batch["start"][rows], batch["end"][rows]
+        decoded, failures = decode_columns(port, headers.data, starts, ends, list(names.values()))
+        headers.failures.update(
+            {int(rows[at]): (error.reason, error.detail) for at, error in failures.items()}
+        )
+        sound = np.delete(np.arange(len(rows)), list(failures))
+        columns = {name: decoded[path] for name, path in names.items()}
+        self._typed[port].add({name: batch[name][rows] for name in types.keys() - names} | columns, sound)
+        batch["station"][rows[sound]] = columns["station"][sound]
+
+    def _add_singly(self, port: int, rows: Column, headers: Headers, batch: Table) -> None:
+        spans = (batch[name][rows].tolist() for name in ("start", "end", "time"))
+        for row, start, end, time in zip(rows.tolist(), *spans, strict=True):
+            station, outcome = self._decode(port, headers.data[start:end])
+            batch["station"][row] = station
+            if type(outcome) is Denm:
+                self._denms.hear(time, outcome)
+            elif isinstance(outcome, tuple):
+                headers.failures[row] = outcome
+
+    def _decode_one(self, port: int, payload: bytes) -> tuple[int, Denm | tuple[str, str] | None]:
+        """The station, and a DENM or why the payload is no message."""
+        kind = self._kinds[port]
+        try:
+            if is_typed(self._kinds, port):
+                denm = decode_message(port, payload)
+                assert isinstance(denm, Denm)
+                return denm.station_id, denm
+            station = station_of(kind, payload, kind.decode(payload) if kind.decode else None)
+        except FrameError as error:
+            return NOBODY, (error.reason, error.detail)
+        return NOBODY if station is None else station, None
+
+    def finish(self, capture: Capture) -> Traffic:
+        messages = self._messages.finish()
+        self._signatures.settle(messages["signature"])
+        cams, iclcms = (self._typed[port].finish() for port in (Port.CAM, Port.ICLCM))
+        tables = messages, cams, iclcms, self._recorder.finish()
+        counts = self._skipped + capture.skipped, self._examples, self._unknown_ports, self._beacons
+        return Traffic(capture.start or 0.0, self._end, *tables, self._denms, *counts)

@@ -1,0 +1,109 @@
+"""Gaps and headways from CAMs. There is no map: the car ahead is the nearest one on the follower's path."""
+
+import math
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from cooperative.analysis.traffic.plane import displacement, is_placed
+from cooperative.analysis.traffic.summary import Following
+from cooperative.analysis.traffic.table import Column, Table, rounded, take, typical
+
+STEP = 0.1  # s between samples, or a multiple of it that keeps them under `MOST_SAMPLES`
+MOST_SAMPLES = 300_000
+LONGEST_BRIDGE = 2.5  # s between two CAMs, over which a position is still interpolated
+USUAL_LENGTH, USUAL_WIDTH = 4.5, 1.8  # m, for a CAM that does not say
+_REACH, _HALF_LANE = 200.0, 1.75  # m
+_SAME_WAY = math.cos(math.radians(30))
+_MOVING = 1.0  # m/s, under which a headway means nothing
+_NEIGHBOURS = 24  # that are tried on each side, in order along the road
+_SAMPLED = ("latitude", "longitude", "bearing", "speed", "acceleration")
+
+
+def sample_step(heard: Iterable[Column]) -> float:
+    """`heard` has the times of each station's CAMs."""
+    covered = sum(float(np.minimum(np.diff(times), LONGEST_BRIDGE).sum()) for times in heard)
+    return STEP * max(math.ceil(covered / STEP / MOST_SAMPLES), 1)
+
+
+def sample(station: int, cams: Table, latencies: Column, step: float) -> Table | None:
+    """A vehicle at the common ticks, `step` apart, by the recorder's clock."""
+    # A latency of seconds is a clock that jumped or a stamp that is stuck, not an old position.
+    measured_at = cams["time"] - np.where(latencies < LONGEST_BRIDGE, latencies, 0)
+    moving = np.isfinite(cams["bearing"] + cams["speed"])
+    usable = np.flatnonzero(moving & is_placed(cams["latitude"], cams["longitude"]))
+    times, unique = np.unique(measured_at[usable], return_index=True)
+    if len(times) < 2:
+        return None
+    ticks = np.ceil(times / step).astype(np.int64)
+    counts = np.diff(ticks) * (np.diff(times) <= LONGEST_BRIDGE)
+    ticks = np.repeat(ticks[:-1] - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
+    if not len(ticks):
+        return None
+    values = {name: cams[name][usable[unique]] for name in _SAMPLED}
+    values["bearing"] = np.unwrap(values["bearing"].astype(float))
+    samples = {name: np.interp(ticks * step, times, column) for name, column in values.items()}
+    sizes = {
+        "length": typical(cams["length"]) or USUAL_LENGTH,
+        "width": typical(cams["width"]) or USUAL_WIDTH,
+    }
+    constant = {name: np.full(len(ticks), value) for name, value in (sizes | {"station": station}).items()}
+    return samples | constant | {"tick": ticks, "time": ticks * step}
+
+
+def find_gaps(vehicles: Mapping[int, Table]) -> None:
+    """Adds `ahead`, `gap` and `headway` to each vehicle's samples; NaN with nobody ahead."""
+    if not vehicles:
+        return
+    names = ("tick", "station", "latitude", "longitude", "bearing", "length")
+    cars = {name: np.concatenate([vehicle[name] for vehicle in vehicles.values()]) for name in names}
+    latitude, longitude = cars["latitude"], cars["longitude"]
+    east, north = displacement(float(np.median(latitude)), float(np.median(longitude)), latitude, longitude)
+    axis = np.arctan2(np.sin(2 * cars["bearing"]).sum(), np.cos(2 * cars["bearing"]).sum()) / 2
+    order = np.lexsort((east * np.sin(axis) + north * np.cos(axis), cars["tick"]))
+    cars |= {"east": east, "north": north, "sin": np.sin(cars["bearing"]), "cos": np.cos(cars["bearing"])}
+    gap, ahead = np.empty(len(order)), np.empty(len(order), np.int64)
+    gap[order], ahead[order] = _nearest_ahead(take(cars, order))
+    ends = np.cumsum([len(vehicle["tick"]) for vehicle in vehicles.values()])[:-1]
+    for vehicle, gaps, others in zip(
+        vehicles.values(), np.split(gap, ends), np.split(ahead, ends), strict=True
+    ):
+        speed = np.where(vehicle["speed"] > _MOVING, vehicle["speed"], np.nan)
+        vehicle.update(gap=gaps, ahead=others, headway=np.maximum(gaps, 0) / speed)
+
+
+def _nearest_ahead(cars: Table) -> tuple[Column, Column]:
+    tick, sin, cos = cars["tick"], cars["sin"], cars["cos"]
+    nearest, leader = np.full(len(tick), _REACH), np.full(len(tick), -1)
+    for shift in range(1, min(_NEIGHBOURS + 1, len(tick))):
+        east, north = (cars[name][shift:] - cars[name][:-shift] for name in ("east", "north"))
+        # On an arc, the chord between two cars lies along the mean of their headings.
+        along_east, along_north = sin[shift:] + sin[:-shift], cos[shift:] + cos[:-shift]
+        forward, aside = east * along_east + north * along_north, east * along_north - north * along_east
+        together = tick[shift:] == tick[:-shift]
+        if not together.any():
+            break
+        together &= sin[shift:] * sin[:-shift] + cos[shift:] * cos[:-shift] > _SAME_WAY
+        rows = np.flatnonzero(together & (np.abs(aside) < 2 * _HALF_LANE))
+        apart, first_follows = np.hypot(east[rows], north[rows]), forward[rows] > 0
+        for chosen, back, front in ((first_follows, 0, shift), (~first_follows, shift, 0)):
+            closer = chosen & (apart < nearest[rows + back])
+            nearest[rows[closer] + back], leader[rows[closer] + back] = apart[closer], rows[closer] + front
+    # Both positions are front bumpers.
+    return np.where(leader >= 0, nearest - cars["length"][leader], np.nan), cars["station"][leader]
+
+
+def summarise_following(vehicle: Table, step: float) -> Following | None:
+    follows = np.isfinite(vehicle["gap"])
+    if not follows.any():
+        return None
+    gaps, headways = vehicle["gap"][follows], vehicle["headway"][np.isfinite(vehicle["headway"])]
+    others, counts = np.unique(vehicle["ahead"][follows], return_counts=True)
+    return Following(
+        int(others[counts.argmax()]),
+        round(len(gaps) * step, 1),
+        round(float(gaps.min()), 2),
+        round(float(np.median(gaps)), 2),
+        rounded(headways.min() if len(headways) else None, 2),
+        rounded(typical(headways), 2),
+    )
