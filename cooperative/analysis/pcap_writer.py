@@ -9,8 +9,14 @@ from cooperative.errors import InputError
 _MAGIC_MICROSECONDS = 0xA1B2C3D4
 _SNAPSHOT_LENGTH = 262_144  # bytes, as tcpdump; far above any ITS-G5 frame
 _LINK_ETHERNET = 1
-_FILE_HEADER = struct.pack("<IHHiIII", _MAGIC_MICROSECONDS, 2, 4, 0, 0, _SNAPSHOT_LENGTH, _LINK_ETHERNET)
+FILE_HEADER = struct.pack("<IHHiIII", _MAGIC_MICROSECONDS, 2, 4, 0, 0, _SNAPSHOT_LENGTH, _LINK_ETHERNET)
 _RECORD_HEADER = struct.Struct("<IIII")
+
+
+def pcap_record(unix_time: float, ethernet_frame: bytes) -> bytes:
+    seconds, microseconds = divmod(round(unix_time * 1e6), 1_000_000)
+    size = len(ethernet_frame)
+    return _RECORD_HEADER.pack(seconds, microseconds, size, size) + ethernet_frame
 
 
 class PcapWriter:
@@ -19,12 +25,10 @@ class PcapWriter:
             self._file = Path(path).open("wb", buffering=1 << 16)  # noqa: SIM115 (closed by `close`)
         except OSError as error:
             raise InputError(f"{path}: cannot write it ({error.strerror}); choose another folder") from None
-        self._file.write(_FILE_HEADER)
+        self._file.write(FILE_HEADER)
 
     def write(self, unix_time: float, ethernet_frame: bytes) -> None:
-        seconds, microseconds = divmod(round(unix_time * 1e6), 1_000_000)
-        size = len(ethernet_frame)
-        self._file.write(_RECORD_HEADER.pack(seconds, microseconds, size, size) + ethernet_frame)
+        self._file.write(pcap_record(unix_time, ethernet_frame))
 
     def flush(self) -> None:
         """Makes every frame so far readable by another program."""

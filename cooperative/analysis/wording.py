@@ -6,6 +6,7 @@ from cooperative.analysis.heat import Criterion
 
 # A figure's name ends in its unit, as in `smallest_gap_m`.
 _UNIT_SUFFIXES = {"m": "m", "s": "s", "ms": "ms", "mps": "m/s", "mps2": "m/s²", "mps3": "m/s³", "kmh": "km/h"}
+_UNIT_SUFFIXES |= {"percent": "%"}
 
 
 def quantity(value: float | None, unit: str = "") -> str:

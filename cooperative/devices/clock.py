@@ -30,6 +30,13 @@ class Clock(msgspec.Struct, frozen=True):
     def now(self) -> float:
         return self.zero + time.monotonic() * self.speed
 
+    def at(self, system_time: float) -> float:
+        """What it told at a recent moment of the system's clock."""
+        return self.zero + (time.monotonic() - time.time() + system_time) * self.speed
+
+    def next_tick(self, period: float, phase: float = 0.0) -> float:
+        return ((self.now() - phase) // period + 1) * period + phase
+
     def until(self, moment: float) -> float:
         """The real seconds to wait."""
         return max(moment - self.now(), 0.0) / self.speed

@@ -9,6 +9,7 @@ from typing import Generic, Protocol, TypeVar
 from cooperative.events import Event
 
 _RETRY = 0.5  # s between attempts
+_CLOSING = 2.0  # s that the end of a drive waits for a device
 
 
 class Closable(Protocol):
@@ -77,7 +78,7 @@ class Reopening(Generic[Device]):
     def close(self) -> None:
         self._closed.set()
         self._dropped.set()
-        self._thread.join(_RETRY)
+        self._thread.join(_CLOSING)
 
     def _drop(self, problem: str) -> None:
         self._device = self._heard_at = None

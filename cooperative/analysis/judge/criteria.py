@@ -49,9 +49,21 @@ MEASURES = {
     "stop_after_cancel": Measure("s", "From the person's cancelling until the car stands"),
     "stop_after_link_loss": Measure("s", "From the loss of the connection until the car stands"),
     "orders_unfulfilled": Measure("", "The person's choices that were never offered, or ended otherwise"),
+    "cams_on_time": Measure("%", "Of a convoy's CAM intervals, those within 40 ± 10 ms", True),
+    "fallback_delay": Measure("s", "From a stack's death to braking with hazard lights, at most"),
+    "cut_short": Measure("", "The heat was stopped before its end"),
     "others_held_up": Measure("", "Others who had not reached the end of their route"),
+    "takeover_time": Measure("s", "From the car's request until the driver has pedals and wheel"),
+    "takeover_distance": Measure("m", "Left to the roadworks once the driver has taken over", True),
+    "false_alarms": Measure("", "Times that a wide-awake driver was asked for a sign of life"),
+    "stop_after_sleep": Measure("s", "From the driver's falling asleep until the car stands"),
+    "slow_without_hazard_lights": Measure("s", "Under three quarters of the speed at the start"),
+    "warning_delay": Measure("s", "From the hazard lights until the roadside unit has decoded the DENM"),
+    "not_passed": Measure("", "Slow vehicles that our car had not overtaken at the end"),
+    "crossed_without_yes": Measure("", "Times that our car left its lane without its driver's yes"),
+    "oncoming_margin": Measure("s", "To meeting an oncoming vehicle, while our car is in its lane", True),
 }
-_SUFFIXES = {"": "", "m": "_m", "s": "_s", "km/h": "_kmh", "m/s²": "_mps2", "m/s³": "_mps3"}
+_SUFFIXES = {"": "", "%": "_percent", "m": "_m", "s": "_s", "km/h": "_kmh", "m/s²": "_mps2", "m/s³": "_mps3"}
 
 
 def figure_name(name: str) -> str:

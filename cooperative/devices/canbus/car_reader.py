@@ -1,4 +1,4 @@
-"""What the car says on its buses, as the vehicle interface's feedback, wheel speeds and the driver's wishes."""
+"""What the car says on its buses, as the interface's feedback, wheel speeds and the driver's wishes."""
 
 import math
 from collections.abc import Iterable
@@ -166,10 +166,14 @@ class CarReader:
         samples, self._samples = self._samples, []
         return samples
 
+    def lost(self, now: float) -> list[str]:
+        """The signals that driving depends on, and that are stale."""
+        return [tap.name for tap in self._vital if now - tap.time > tap.max_age]
+
     def feedback(self, now: float) -> CarFeedback:
         """A lost signal makes the speed NaN. The rest keep their last values, so overrides still work."""
         last, calibration = self.last, self._calibration
-        if self._odometer is None or any(now - tap.time > tap.max_age for tap in self._vital):
+        if self._odometer is None or self.lost(now):
             speed = math.nan
         else:
             speed = self._speed("speed") if "speed" in self.taps else sum(map(self._speed, _WHEELS)) / 2

@@ -9,6 +9,7 @@ from typing import cast
 
 import cantools.database
 from cantools.database.can import Database, Message, Signal
+from cantools.database.errors import UnsupportedDatabaseFormatError
 
 from cooperative.devices.canbus.bus import EXTENDED, Frame
 from cooperative.devices.canbus.checksums import CHECKSUMS
@@ -26,7 +27,7 @@ def read_dbc(path: str) -> list[Message]:
     try:
         # Real cars' files have overlapping signals, in messages that we may never touch.
         database = cantools.database.load_string(read_text(path, MAX_BYTES), "dbc", strict=False)
-    except cantools.database.UnsupportedDatabaseFormatError as error:
+    except UnsupportedDatabaseFormatError as error:
         raise InputError(f"{path}: not a DBC file: {' '.join(str(error).split())[:160]}") from None
     return cast(Database, database).messages
 
@@ -49,6 +50,7 @@ class Codec:
         self._message = message
         self._signals = {signal.name.lower(): signal for signal in message.signals}
         self._blank: Values = {signal.name: signal.offset for signal in message.signals}
+        self._limits = {signal.name: _limits(signal) for signal in message.signals}
         self._counter = self._signals.get((settings.counter or "").lower())
         self._count: float | None = None
         self._checksum = CHECKSUMS[settings.algorithm]
@@ -88,7 +90,7 @@ class Codec:
         """Values are in the DBC's units, and are held to what their signals can carry."""
         message, complete = self._message, dict(self._blank)
         for name, value in values.items():
-            low, high = _limits(self._signals[name.lower()])
+            low, high = self._limits[name]
             complete[name] = min(max(value, low), high)
         if self._counter is not None:
             self._count = ((self._count or 0) + 1) % (1 << self._counter.length)

@@ -118,5 +118,5 @@ class RadarSettings(Settings, frozen=True):
         placed = (self.forward and self.left) or (self.distance and self.azimuth)
         if self.kind == "tracks" and not (self.messages and placed and self.forward_speed):
             raise ValueError(
-                "tracks need `messages`, `forward_speed`, and `forward` and `left` or `distance` and `azimuth`"
+                "tracks need `messages`, `forward_speed`, and `forward` + `left` or `distance` + `azimuth`"
             )

@@ -1,0 +1,124 @@
+"""`coop drive`."""
+
+import math
+import os
+import re
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from cooperative.cli.terminal import printable
+
+if TYPE_CHECKING:
+    from cooperative.events import Event
+    from cooperative.runtime.drive import Drive
+    from cooperative.runtime.profile import DriveProfile
+    from cooperative.stack import Inputs, Outputs, Setup, Stack
+
+Vehicle = Annotated[str, typer.Argument(metavar="VEHICLE.toml", help="The car, its devices and its road.")]
+Set = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Any setting of the profile, such as mission.speed=5."),
+]
+_KEYS = "Type, then press Enter: e engages, d disengages, a number sets the speed in km/h, q quits."
+_FASTEST = 250.0  # km/h
+_SWITCH_INTERVAL = 0.0005  # s for which another thread may keep a step waiting; Python's own is 5 ms
+
+
+def drive(
+    vehicle: Vehicle,
+    settings: Set = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="For the recording.  [default: out/drive-DATE-TIME]")
+    ] = None,
+    duration: Annotated[float | None, typer.Option(metavar="S", min=0, help="End after this long.")] = None,
+) -> None:
+    """Run the stack on a car, and record the drive. It never engages until the driver asks."""
+    from cooperative.runtime.drive import Drive
+    from cooperative.runtime.profile import load_for_the_road
+
+    profile, setup = load_for_the_road(vehicle, settings or ())
+    folder = out or Path("out") / time.strftime("drive-%Y%m%d-%H%M%S")
+    sys.setswitchinterval(_SWITCH_INTERVAL)
+    with Drive(profile, make_stack(setup, profile), folder) as live, stopping_on_signals(live.stop):
+        role = "the driver may engage" if profile.commands else "listening only: the profile has no commands"
+        _say(f"{profile.name}, station {setup.station_id}; {role}")
+        live.subscribe(_print_events, backlog=1000)
+        if sys.stdin is not None and sys.stdin.isatty():
+            _say(_KEYS)
+            threading.Thread(target=_read_keys, args=(live,), name="keys", daemon=True).start()
+        live.run(math.inf if duration is None else duration)
+    _say(f"{live.steps} steps, {live.missed_steps} missed")
+    if live.vehicle is not None and live.vehicle.outputs.signals.enabled:
+        _say("The vehicle interface stops the car and holds it. Press the brake pedal or turn off a switch.")
+    if (recorder := live.recorder) is not None:
+        _say(
+            f"Recording: {recorder.path}" + (f" (cut short: {recorder.problem})" if recorder.problem else "")
+        )
+
+
+def make_stack(setup: "Setup", profile: "DriveProfile | None") -> "Stack":
+    """With the profile's own planner and controller, if it names any."""
+    from cooperative.stack import Stack
+
+    named = {role: getattr(profile, role, None) for role in ("planner", "controller")}
+    classes = {}
+    for role, reference in named.items():
+        if reference:
+            from cooperative.files.plugins import check_class, load_class
+
+            check_class(reference, role)
+            classes[role] = load_class(reference)
+    return Stack(setup, **classes)
+
+
+@contextmanager
+def stopping_on_signals(stop: Callable[[], None]) -> Iterator[None]:
+    """Ctrl-C, a closed terminal and `kill` all end the work in good order."""
+    numbers = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
+    before = [signal.signal(number, lambda *_: stop()) for number in numbers]
+    try:
+        yield
+    finally:
+        for number, handler in zip(numbers, before, strict=True):
+            signal.signal(number, handler)
+
+
+def describe_event(event: "Event") -> str:
+    other = "" if event.other is None else f" (station {event.other})"
+    return printable(f"{event.kind:11}{event.name}{other}{': ' if event.reason else ''}{event.reason}")
+
+
+def _say(text: str) -> None:
+    """Past Python's buffer, so that a closed terminal or a full disk leaves no error for the exit."""
+    with suppress(OSError, ValueError):
+        os.write(sys.stdout.fileno(), f"{printable(text)}\n".encode(errors="replace"))
+
+
+def _print_events(now: float, inputs: "Inputs", outputs: "Outputs") -> None:
+    for event in outputs.events:
+        _say(f"{time.strftime('%H:%M:%S', time.localtime(now))}  {describe_event(event)}")
+
+
+def _read_keys(live: "Drive") -> None:
+    from cooperative.stack import DriverRequest
+
+    with suppress(OSError):
+        while line := os.read(sys.stdin.fileno(), 256):
+            word = line.decode(errors="replace").strip().lower().replace(",", ".")
+            if word == "q":
+                live.stop()
+            elif word in ("e", "d"):
+                live.request(DriverRequest(engage=word == "e"))
+            elif re.fullmatch(r"\d+(\.\d*)?", word, re.ASCII) and float(word) <= _FASTEST:
+                live.request(DriverRequest(set_speed=float(word) / 3.6))
+                _say(f"Set speed: {float(word):g} km/h")
+            else:
+                _say(_KEYS)

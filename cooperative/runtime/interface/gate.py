@@ -1,0 +1,89 @@
+"""The vehicle interface between its CAN reader and writer. It reads no clock and opens no device."""
+
+import math
+from collections.abc import Callable, Sequence
+
+from msgspec.structs import replace
+
+from cooperative.actuation import InterfaceWarning, Mode, VehicleInterface
+from cooperative.actuation.steering_motor import SteeringMotor
+from cooperative.devices.canbus.bus import Frame
+from cooperative.devices.canbus.car_reader import CarReader
+from cooperative.devices.canbus.car_writer import CarWriter, quantities
+from cooperative.devices.canbus.database import Catalogue
+from cooperative.errors import InputError
+from cooperative.events import Event
+from cooperative.runtime.interface.wire import Commands, VehicleNews, Wiring
+
+_QUIET = 2.0  # s without a warning, after which it is told again
+_NOTHING = (Commands(None, None),)
+_NEEDED = {
+    "a pedal or the acceleration": {
+        "pedal",
+        "brake",
+        "acceleration",
+        "brake_pressure",
+        "brake_motor_position",
+    },
+    "the steering": {
+        "steering_wheel_angle",
+        "front_wheel_angle",
+        "steering_torque",
+        "steering_motor_position",
+    },
+}
+
+
+class Gate:
+    def __init__(self, wiring: Wiring, catalogue: Catalogue) -> None:
+        calibration = self._calibration = wiring.calibration
+        self.reader = CarReader(catalogue, wiring.signals, calibration, wiring.wheelbase)
+        self.writer = CarWriter(catalogue, wiring.commands, calibration)
+        self._listens_only = not wiring.commands
+        if wiring.commands:
+            if missing := self.reader.missing_to_drive():
+                raise InputError(f"signals: a car that is commanded must also tell {'; '.join(missing)}")
+            for what, ways in _NEEDED.items():
+                if not ways & self.writer.carried:
+                    raise InputError(f"commands: none carries {what}; send one of {', '.join(sorted(ways))}")
+        self._interface = VehicleInterface(calibration)
+        self._motor = SteeringMotor(calibration.steering)
+        self._time: float | None = None
+        self._mode: Mode | None = None
+        self._warned_at: dict[InterfaceWarning, float] = {}
+
+    def step(
+        self, now: float, commands: Sequence[Commands], send: Callable[[str, Frame], bool]
+    ) -> VehicleNews:
+        """`commands` are all that came since the last step, so that no change of mode is missed."""
+        dt, self._time = now - (self._time or now), now
+        feedback = self.reader.feedback(now)
+        if self._listens_only:
+            feedback = replace(feedback, pedal_switch=False)
+        warnings: dict[InterfaceWarning, None] = {}
+        for command in commands or _NOTHING:
+            state = command.state
+            if state is not None and now - state.stamp > self._calibration.safety.timeout:
+                # Whoever asked to engage that long ago may no longer be ready for it.
+                state = None if state.mode == Mode.AUTONOMOUS else state
+            outputs = self._interface.step(now, feedback, command.control, state)
+            warnings |= dict.fromkeys(outputs.warnings)
+        encoder = self.reader.last("steering_motor_position")
+        motor = self._motor.step(dt, outputs.signals, feedback.steering_wheel_angle, encoder)
+        speed = outputs.odometry.speed
+        self.writer.write(now, quantities(outputs.signals, motor, self._calibration, speed), send)
+        events = self._events(now, outputs.report.mode, warnings)
+        return VehicleNews(outputs, self.reader.take_wheels(), self.reader.wishes(now), events)
+
+    def _events(self, now: float, mode: Mode, warnings: dict[InterfaceWarning, None]) -> list[Event]:
+        events = []
+        for warning in warnings:
+            if now - self._warned_at.get(warning, -math.inf) > _QUIET:
+                lost = self.reader.lost(now) if warning is InterfaceWarning.BAD_FEEDBACK else None
+                reason = f"the car does not tell {', '.join(lost)}" if lost else warning.value
+                events.append(Event("health", "vehicle interface", reason))
+            self._warned_at[warning] = now
+        if mode != self._mode:
+            self._mode = mode
+            events.append(Event("health", f"mode {mode.name.lower().replace('_', ' ')}"))
+        return events

@@ -1,0 +1,157 @@
+"""A drive profile: the car, its devices, its road and the scenario it takes part in."""
+
+import datetime
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Literal
+
+import msgspec
+from msgspec.structs import asdict, replace
+
+from cooperative.devices.canbus.database import Catalogue
+from cooperative.devices.canbus.radar import make_radars
+from cooperative.devices.canbus.settings import BusSettings, CommandSettings, RadarSettings, Signals
+from cooperative.devices.clock import ClockSettings
+from cooperative.devices.gnss.receiver import read_nmea
+from cooperative.devices.gnss.solution import GnssSettings
+from cooperative.devices.radio import LinkSettings
+from cooperative.errors import InputError
+from cooperative.files.profiles import read_profile
+from cooperative.files.roads import RoadChoice, load_road
+from cooperative.files.toml import convert, merged, parse_assignment
+from cooperative.geo.junction import Arm, Junction, Turn
+from cooperative.geo.road import Road
+from cooperative.geo.utm import UtmFrame
+from cooperative.its import Platoon
+from cooperative.planning import Crossing, Mission
+from cooperative.runtime.interface.gate import Gate
+from cooperative.runtime.interface.wire import Wiring
+from cooperative.settings import Finite, Settings
+from cooperative.stack import Setup, StackSettings, VehicleProfile
+
+StationId = Annotated[int, msgspec.Meta(ge=1, le=4_294_967_295)]
+
+
+class RoadTable(RoadChoice, frozen=True, kw_only=True):
+    map: str  # a built-in name, a map file, OpenStreetMap, Lanelet2 or a recorded track
+
+
+class CrossingTable(Settings, frozen=True, kw_only=True):
+    """The organiser's orders for an intersection heat. The route through the junction is the road."""
+
+    latitude: Annotated[float, msgspec.Meta(ge=-80, le=84)]  # where the centre lines meet
+    longitude: Annotated[float, msgspec.Meta(ge=-180, le=180)]
+    bearing_deg: Finite  # of traffic that comes from the left, clockwise from true north
+    arm: Arm
+    turn: Turn = "straight"
+    arrive_at: Annotated[datetime.datetime, msgspec.Meta(tz=True)]  # when the front bumper enters the zone
+    priority_id: StationId
+    lane_width: Annotated[float, msgspec.Meta(ge=2, le=6)] = 3.5  # m
+    zone_radius: Annotated[float, msgspec.Meta(ge=10, le=200)] = 50.0  # m
+
+    def crossing(self) -> Crossing:
+        place = self.latitude, self.longitude
+        frame = UtmFrame.around(*place)
+        heading = frame.heading_from_bearing(math.radians(self.bearing_deg), *place)
+        junction = Junction(frame, *frame.to_grid(*place), heading, self.lane_width, self.zone_radius)
+        return Crossing(junction, self.arm, self.turn, self.arrive_at.timestamp(), self.priority_id)
+
+
+class MissionTable(Settings, frozen=True):
+    kind: Literal["platoon", "merge", "intersection"] = "platoon"
+    speed: Annotated[float, msgspec.Meta(ge=0, le=100)] = 0.0  # m/s, until the driver sets another
+    platoon: Literal["none", "A", "B"] = "none"
+    wait_for_start: bool = False
+    crossing: CrossingTable | None = None
+
+    def __post_init__(self) -> None:
+        if (self.kind == "intersection") != (self.crossing is not None):
+            raise ValueError('kind = "intersection" and [mission.crossing] go together')
+        if self.kind == "merge" and self.platoon == "none":
+            raise ValueError('a merge needs platoon = "A" (the lane that ends) or "B"')
+
+    def mission(self) -> Mission:
+        return Mission(
+            kind=self.kind,
+            speed=self.speed,
+            platoon=Platoon[self.platoon.upper()],
+            wait_for_start=self.wait_for_start,
+            crossing=self.crossing.crossing() if self.crossing else None,
+        )
+
+
+class DriveProfile(VehicleProfile, frozen=True, kw_only=True):
+    """Without `commands` the car is only listened to."""
+
+    station_id: StationId | None = None
+    radio: LinkSettings | None = None
+    gnss: GnssSettings = GnssSettings()
+    can: dict[str, BusSettings] = {}
+    signals: Signals = Signals()
+    commands: tuple[CommandSettings, ...] = ()
+    radars: tuple[RadarSettings, ...] = ()
+    interface_rate: Annotated[float, msgspec.Meta(ge=25, le=200)] = 50.0  # Hz
+    road: RoadTable | None = None
+    mission: MissionTable = MissionTable()
+    stack: StackSettings = StackSettings()
+    planner: str | None = None  # "file.py:Class" or "package.module:Class"
+    controller: str | None = None
+    clock: ClockSettings = ClockSettings()
+
+    @property
+    def wiring(self) -> Wiring:
+        return Wiring(self.can, self.signals, self.commands, self.actuation, self.geometry.wheelbase)
+
+    def setup(self, road: Road | None = None) -> Setup:
+        """`road` stands in for the profile's own."""
+        mission = self.mission.mission()
+        if road is None and (crossing := mission.crossing):
+            road = crossing.junction.route(crossing.arm, crossing.turn)
+        if road is None:
+            if self.road is None:
+                raise InputError('add [road], with a map or a recorded track: map = "track.nmea"')
+            choice = asdict(self.road)
+            road = load_road(choice.pop("map"), RoadChoice(**choice))
+        car = VehicleProfile(**{name: getattr(self, name) for name in VehicleProfile.__struct_fields__})
+        return Setup(
+            station_id=self.station_id or 1, profile=car, road=road, mission=mission, settings=self.stack
+        )
+
+
+@contextmanager
+def blaming(path: Path | str) -> Iterator[None]:
+    """Puts the profile's name in front of an error that names only a key."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def load_drive_profile(name: str | Path, settings: Sequence[str] = ()) -> DriveProfile:
+    """Checks every name in it against the DBC files. Each of `settings` is a `KEY=VALUE`, as for `--set`."""
+    path, table = read_profile(name)
+    profile = convert(merged(table, *map(parse_assignment, settings)), DriveProfile, path)
+    with blaming(name):
+        if len(profile.radars) > len(profile.sensors.radars):
+            raise InputError("each of the [[radars]] needs a [[sensors.radars]] that says where it sits")
+        catalogue = Catalogue(profile.can)
+        make_radars(catalogue, profile.radars)
+        Gate(profile.wiring, catalogue)
+    return profile
+
+
+def load_for_the_road(name: str | Path, settings: Sequence[str] = ()) -> tuple[DriveProfile, Setup]:
+    """Also checks what a live drive needs, and a replay does not."""
+    profile = load_drive_profile(name, settings)
+    with blaming(name):
+        if not (profile.signals.speed or profile.signals.rear_left):
+            raise InputError("add the devices, and at least `speed` under [signals]; see reference-car.toml")
+        if profile.radio is not None and profile.station_id is None:
+            raise InputError("add station_id, the number by which other cars know this one")
+        if profile.gnss.source == "file":
+            read_nmea(profile.gnss.path)
+        fitted = replace(profile.sensors, radars=profile.sensors.radars[: len(profile.radars)])
+        profile = replace(profile, sensors=fitted)
+        return profile, profile.setup()

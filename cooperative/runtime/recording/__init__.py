@@ -1,0 +1,1 @@
+"""A drive's recording: an MCAP file of every step, and a pcap of every frame."""

@@ -1,0 +1,104 @@
+"""What a recording holds. A change that an older release could misread needs a new `FORMAT`."""
+
+from typing import Any
+
+import msgspec
+import numpy as np
+from msgspec import inspect
+
+from cooperative.actuation import ControlCommand, InterfaceOutputs, StateCommand
+from cooperative.events import Event
+from cooperative.geo.road import SPACING, Layout, Road
+from cooperative.geo.utm import UtmFrame
+from cooperative.planning import Mission, Scene
+from cooperative.stack import Inputs, Level, Outputs, Setup, StackSettings, VehicleProfile
+
+FORMAT = 1
+SETUP = "setup.msgpack"  # the attachment
+INPUTS, OUTPUTS, EVENTS, SCENE, VEHICLE = "/inputs", "/outputs", "/events", "/scene", "/vehicle"
+EXACT_INPUTS = "/inputs/msgpack"  # for a step that JSON cannot hold, such as one with a NaN
+
+
+class Step(msgspec.Struct, frozen=True):
+    now: float
+    inputs: Inputs
+
+
+class Decided(msgspec.Struct, frozen=True):
+    """The outputs that a replay must reproduce."""
+
+    control: ControlCommand | None
+    state: StateCommand | None
+    level: Level
+    plan: str
+    events: tuple[Event, ...]
+    frames: tuple[bytes, ...]
+
+    @classmethod
+    def of(cls, outputs: Outputs) -> "Decided":
+        plan = outputs.plan.state if outputs.plan else ""
+        return cls(outputs.control, outputs.state, outputs.level, plan, outputs.events, outputs.frames)
+
+
+TOPICS = {INPUTS: Step, OUTPUTS: Decided, EVENTS: Event, SCENE: Scene, VEHICLE: InterfaceOutputs}
+
+
+class StoredSetup(msgspec.Struct, frozen=True, kw_only=True):
+    """Complete in itself: a replay needs neither the profile nor the map."""
+
+    format: int = FORMAT
+    station_id: int
+    profile: VehicleProfile
+    mission: Mission
+    settings: StackSettings
+    classes: tuple[str, ...]  # a user's own planner or controller, by name only
+    frame: UtmFrame
+    layout: Layout
+    line: bytes  # x, y and heading of each sample of the road, as little-endian doubles
+
+    @classmethod
+    def of(cls, setup: Setup, classes: tuple[str, ...]) -> "StoredSetup":
+        road = setup.road
+        samples = [road.pose(index * SPACING) for index in range(round(road.length / SPACING) + 1)]
+        return cls(
+            station_id=setup.station_id,
+            profile=setup.profile,
+            mission=setup.mission,
+            settings=setup.settings,
+            classes=classes,
+            frame=road.frame,
+            layout=road.layout,
+            line=np.array(samples, "<f8").tobytes(),
+        )
+
+    def setup(self) -> Setup:
+        x, y, heading = np.frombuffer(self.line, "<f8").reshape(-1, 3).T
+        return Setup(
+            station_id=self.station_id,
+            profile=self.profile,
+            road=Road(self.frame, x, y, heading, self.layout),
+            mission=self.mission,
+            settings=self.settings,
+        )
+
+
+def plain_schema(info: inspect.Type) -> dict[str, Any]:
+    """A JSON schema with one type a field and no references, as viewers want it."""
+    if isinstance(info, inspect.Metadata):
+        return plain_schema(info.type)
+    if isinstance(info, inspect.UnionType):
+        return plain_schema(next(option for option in info.types if not isinstance(option, inspect.NoneType)))
+    if isinstance(info, inspect.StructType):
+        return {"type": "object", "properties": {f.encode_name: plain_schema(f.type) for f in info.fields}}
+    if isinstance(info, inspect.CollectionType):
+        return {"type": "array", "items": plain_schema(info.item_type)}
+    if isinstance(info, inspect.TupleType):
+        return {"type": "array", "items": plain_schema(info.item_types[0])}
+    if isinstance(info, inspect.BytesType):
+        return {"type": "string", "contentEncoding": "base64"}
+    if isinstance(info, inspect.BoolType):
+        return {"type": "boolean"}
+    numbered = isinstance(info, inspect.EnumType) and issubclass(info.cls, int)
+    return {
+        "type": "number" if numbered or isinstance(info, inspect.IntType | inspect.FloatType) else "string"
+    }

@@ -1,0 +1,54 @@
+"""What arrives between two steps, gathered into the next step's inputs. Live and in replay alike."""
+
+from collections.abc import Iterable, Sequence
+from statistics import fmean
+
+from cooperative.actuation import StateReport
+from cooperative.devices.canbus.bus import Frame
+from cooperative.devices.canbus.car_reader import WheelSample
+from cooperative.devices.canbus.database import Catalogue
+from cooperative.devices.canbus.radar import make_radars
+from cooperative.devices.gnss.solution import FixMaker, Solution
+from cooperative.perception import GnssFix, RadarScan, WheelSpeeds
+from cooperative.runtime.profile import DriveProfile
+from cooperative.stack import DriverRequest, Inputs
+
+_SAME_STEP = 0.1  # s; after a pause, older wheel speeds say nothing of now
+
+
+class Sensing:
+    def __init__(self, profile: DriveProfile, catalogue: Catalogue) -> None:
+        self.radars = make_radars(catalogue, profile.radars)
+        self.fixes = FixMaker(profile.gnss)
+        self.frames: list[bytes] = []
+        self.wheels: list[WheelSample] = []
+        self._fix: GnssFix | None = None
+        self._scans: dict[int, RadarScan] = {}
+
+    def hear_gnss(self, arrival: float, solutions: Iterable[Solution]) -> None:
+        for solution in solutions:
+            self._fix = self.fixes.fix(arrival, solution) or self._fix
+
+    def hear_radars(self, bus: str, frames: Sequence[Frame]) -> None:
+        for radar in self.radars:
+            if radar.bus == bus:
+                self._scans |= {scan.radar: scan for scan in radar.feed(frames)}
+
+    def take(self, report: StateReport | None, request: DriverRequest | None) -> Inputs:
+        inputs = Inputs(
+            frames=tuple(self.frames),
+            fix=self._fix,
+            wheels=_mean(self.wheels) if self.wheels else None,
+            scans=tuple(self._scans.values()),
+            report=report,
+            request=request,
+        )
+        self.frames, self.wheels, self._fix, self._scans = [], [], None, {}
+        return inputs
+
+
+def _mean(samples: Sequence[WheelSample]) -> WheelSpeeds:
+    times, left, right, turns = zip(
+        *(s for s in samples if samples[-1].time - s.time < _SAME_STEP), strict=True
+    )
+    return WheelSpeeds(fmean(times), fmean(left), fmean(right), None if None in turns else fmean(turns))

@@ -1,0 +1,56 @@
+"""The judge of `coop run`, and what only a convoy can be judged on."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from cooperative.analysis.heat import HeatEvent, HeatResult
+from cooperative.analysis.judge import judge
+from cooperative.analysis.outputs import write_outputs
+from cooperative.sim.convoy.air import Air
+from cooperative.sim.convoy.mishaps import Strike
+from cooperative.sim.convoy.seat import Seat
+from cooperative.sim.heat import conclude
+from cooperative.sim.world import World
+from cooperative.stack import PERIOD
+
+FALLBACK_LIMIT = 0.3  # s
+
+
+def conclude_convoy(
+    world: World,
+    seats: Sequence[Seat],
+    strikes: Sequence[Strike],
+    air: Air,
+    wall: float,
+    command: str,
+    out: Path,
+) -> HeatResult:
+    result = conclude(world, wall, command, None)
+    share = air.on_time()
+    measures = {"cams_on_time": None if share is None else 100 * share}
+    limits = {}
+    if not world.over:
+        measures["cut_short"], limits["cut_short"] = 1.0, 0.0
+    if struck := [strike.delay for strike in strikes if strike.struck_at is not None]:
+        delays = [delay for delay in struck if delay is not None]
+        measures["fallback_delay"] = max(delays) if len(delays) == len(struck) else None
+        limits["fallback_delay"] = FALLBACK_LIMIT
+    criteria, figures = judge(measures, limits)
+    events = [
+        HeatEvent(round(t, 2), seat.car.id, event.kind, event.name, event.reason, event.other, event.value)
+        for seat in seats
+        for stamp, event in seat.events()
+        if 0 <= (t := stamp - world.epoch) <= world.t - PERIOD
+    ]
+    result = replace(
+        result,
+        passed=result.passed and all(criterion.passed for criterion in criteria),
+        criteria=result.criteria + criteria,
+        figures=result.figures | figures,
+        events=tuple(sorted([*result.events, *events], key=lambda event: event.t)),
+    )
+    truth = world.recorder.truth()
+    write_outputs(out, result, truth, world.stage.scenery(truth))
+    return result
