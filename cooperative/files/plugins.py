@@ -39,7 +39,7 @@ def load_class(reference: str) -> Any:
 
     Returns a subclass whose failures name the line of the user's file.
     """
-    found, file = _find(reference), source_file(reference)
+    found, file = find_class(reference), source_file(reference)
     guarded = {"__init__": _guarded(found.__init__, reference, file, type(None))}
     for shape in _SHAPES.values():
         if _fits(found, shape):
@@ -50,7 +50,7 @@ def load_class(reference: str) -> Any:
 def check_class(reference: str, role: str) -> None:
     """`role` is "planner" or "controller"."""
     shape = _SHAPES[role]
-    if not _fits(_find(reference), shape):
+    if not _fits(find_class(reference), shape):
         raise InputError(
             f"{reference}: a {role} needs `__init__(self, {', '.join(shape.built_from)})`"
             f" and a method `{shape.method}`"
@@ -70,7 +70,7 @@ def source_file(reference: str) -> Path | None:
     return Path(file) if file else None
 
 
-def _find(reference: str) -> Any:
+def find_class(reference: str) -> Any:
     place, _, name = reference.rpartition(":")
     if not place or not name.isidentifier():
         raise InputError(f"{reference}: name a class as file.py:Class or package.module:Class")

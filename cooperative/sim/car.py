@@ -9,7 +9,8 @@ from msgspec.structs import replace
 from cooperative.actuation import CarFeedback, StateReport, VehicleInterface
 from cooperative.files.plugins import load_class
 from cooperative.perception import WheelSpeeds
-from cooperative.sim.entrant import Entrant
+from cooperative.sim.driver.seat import LocalSeat, Seat
+from cooperative.sim.entrant import FIRST_ID, Entrant
 from cooperative.sim.gnss import Gnss
 from cooperative.sim.plant import Plant
 from cooperative.sim.radar import Radars
@@ -24,6 +25,7 @@ class Car(Vehicle):
     """The hardware alone. A subclass works its pedals and wheel, by setting `signals`."""
 
     ours = True
+    seat: Seat | None = None
 
     def __init__(self, entrant: Entrant, chance: random.Random) -> None:
         super().__init__(entrant)
@@ -61,6 +63,10 @@ class StackCar(Car):
         self.stack = Stack(entrant.setup, planner or None, controller or None)
         self.interface = VehicleInterface(entrant.profile.actuation)
         self.outputs = Outputs()
+        self.team: LocalSeat | None = None
+        if entrant.teammate is not None:
+            self.team = LocalSeat(entrant.setup, entrant.teammate, entrant.label, entrant.id - FIRST_ID)
+        self.seat = self.team
         self._report: StateReport | None = None
 
     def request(self) -> DriverRequest:
@@ -82,11 +88,13 @@ class StackCar(Car):
             wheels=wheels if self.sensors.wheels else None,
             scans=self.radars.scan(world.steps, now, world.bodies),
             report=self._report,
-            request=self.request(),
+            request=self.team.tap.request(now, self.request()) if self.team else self.request(),
         )
         outputs = self.outputs = self.stack.step(now, inputs)
         actuated = self.interface.step(now, feedback, outputs.control, outputs.state)
         self.signals, self._report = actuated.signals, actuated.report
+        if self.team:
+            self.team.observe(now, inputs, outputs, actuated.odometry)
         for event in outputs.events:
             world.log(self.id, event)
         return outputs.frames

@@ -10,8 +10,9 @@ from cooperative.geo.road import Road
 from cooperative.planning import Mission
 from cooperative.sim.conditions import RadioConditions, SensorConditions
 from cooperative.sim.loading import TRUCK, changed
-from cooperative.sim.scenario import Cue, Scenario, VehicleTable
+from cooperative.sim.scenario import Cue, Scenario, ScenarioFile, VehicleTable
 from cooperative.stack import Setup, StackSettings, VehicleProfile
+from cooperative.teammate.settings import TeammateSettings
 
 FIRST_ID = 101  # those up to 100 are the organiser's
 _RADIO_SILENT = ("mute", "human", "scripted")
@@ -36,6 +37,7 @@ class Entrant:
     controller: str | None = None
     script: tuple[Cue, ...] = ()
     hidden_until: float = 0.0
+    teammate: TeammateSettings | None = None  # with one, a person sits at the wheel
     cuts_in_at: float | None = None  # s from which it forces its way into the next lane
     fixed: bool = False  # the scenario chose its car, so the conditions leave it as it is
 
@@ -134,9 +136,17 @@ def _entrant(scenario: Scenario, station_id: int, label: str, table: VehicleTabl
         script=table.script,
         hidden_until=table.hidden_until,
         fixed=table.vehicle is not None,
+        teammate=_teammate(file, station_id),
     )
     give_driver(entrant, table.driver or file.driver)
     return entrant
+
+
+def _teammate(file: ScenarioFile, station_id: int) -> TeammateSettings | None:
+    """The stored driver sits in the first car."""
+    if not (file.teammate.enabled or file.kind in ("takeover", "overtake")):
+        return None
+    return file.teammate if station_id == FIRST_ID else replace(file.teammate, driver=None)
 
 
 def _vary(scenario: Scenario, entrants: list[Entrant], chance: random.Random) -> None:

@@ -29,6 +29,7 @@ def run_heat(
     started = time.perf_counter()
     world = World(scenario, seed)
     with ExitStack() as files:
+        files.callback(world.close)
         if out is not None:
             capture = files.enter_context(appearing_whole(make_folder(out) / "air.pcap"))
             world.on_air = files.enter_context(PcapWriter(capture)).write

@@ -24,6 +24,7 @@ from cooperative.files.toml import (
 from cooperative.files.trace import SpeedTrace
 from cooperative.resources import data_folder
 from cooperative.sim.scenario import Scenario, ScenarioFile
+from cooperative.teammate.settings import anchor_teammate
 
 T = TypeVar("T", bound=msgspec.Struct)
 TRUCK = "truck"
@@ -78,6 +79,7 @@ def _as_key(name: str) -> str:
 
 def _anchored(table: Table, folder: Path) -> Table:
     """Makes the paths in a table hold from any directory."""
+    anchor_teammate(table, folder)
     vehicles = table.get("vehicles")
     for part in (table, *(vehicles if isinstance(vehicles, list) else ())):
         for key in _FILE_KEYS if isinstance(part, dict) else ():

@@ -10,8 +10,10 @@ from cooperative.geo.junction import Turn
 from cooperative.geo.road import Road
 from cooperative.settings import NonNegative, Positive, Settings
 from cooperative.sim.conditions import Fault, Fleet, RadioConditions, Seconds, SensorConditions
+from cooperative.sim.driver.settings import OvertakeTable, PersonTable, TakeoverTable
 from cooperative.sim.site import SiteTable
 from cooperative.stack import StackSettings, VehicleProfile
+from cooperative.teammate.settings import TeammateSettings
 
 MAX_CARS = 50
 Driver = Literal["stack", "strict", "slow", "mute", "ignoring", "human", "scripted"]
@@ -103,7 +105,7 @@ class EmergencyTable(Settings, frozen=True):
 class ScenarioFile(Settings, frozen=True, kw_only=True):
     format: Literal[1]
     name: Annotated[str, msgspec.Meta(min_length=1, max_length=200)]
-    kind: Literal["merge", "platoon", "intersection", "emergency", "maneuvers"]
+    kind: Literal["merge", "platoon", "intersection", "emergency", "maneuvers", "takeover", "overtake"]
     cars: Annotated[int, msgspec.Meta(ge=1, le=MAX_CARS)]  # all road vehicles
     conditions: str = "nominal"
     map: str = "motorway"
@@ -121,6 +123,10 @@ class ScenarioFile(Settings, frozen=True, kw_only=True):
     intersection: IntersectionTable = IntersectionTable()
     emergency: EmergencyTable = EmergencyTable()
     maneuvers: SiteTable = SiteTable()
+    takeover: TakeoverTable = TakeoverTable()
+    overtake: OvertakeTable = OvertakeTable()
+    teammate: TeammateSettings = TeammateSettings()
+    person: PersonTable = PersonTable()
     vehicles: Annotated[tuple[VehicleTable, ...], msgspec.Meta(max_length=MAX_CARS)] = ()
     faults: Annotated[tuple[Fault, ...], msgspec.Meta(max_length=1000)] = ()
     judge: dict[str, NonNegative] = {}  # a limit for each measure that is judged; without any, no collision

@@ -6,8 +6,10 @@ from collections.abc import Callable
 from cooperative.analysis.heat import HeatEvent
 from cooperative.events import Event
 from cooperative.sim.actors import make_actor
-from cooperative.sim.car import StackCar
+from cooperative.sim.car import Car, StackCar
 from cooperative.sim.channel import Channel
+from cooperative.sim.driver.person import Person
+from cooperative.sim.driver.settings import PersonTable
 from cooperative.sim.entrant import Entrant
 from cooperative.sim.faults import Faults
 from cooperative.sim.radar import Body
@@ -38,6 +40,11 @@ class World:
             (make_car if entrant.driver == "stack" else make_actor)(entrant, self._chance(entrant.id))
             for entrant in stage.entrants
         ]
+        self.people = [
+            Person(car, PersonTable() if place else scenario.file.person, self._chance(f"person {car.id}"))
+            for place, car in enumerate(self.vehicles)
+            if isinstance(car, Car) and car.entrant.teammate
+        ]
         self.vehicles += stage.organisers_vehicles()
         self.nodes: list[Node] = [*stage.stations(), *surprise.stations, *self.vehicles]
         self.faults = Faults(self.nodes, scenario.source, self.log)
@@ -48,7 +55,7 @@ class World:
         self.bodies: list[Body] = []
         self.recorder = TruthRecorder(self.vehicles)
         self.recorder.record(0.0)
-        self._channel = Channel(self.nodes, PERIOD, self._chance("channel"))
+        self.channel = Channel(self.nodes, PERIOD, self._chance("channel"))
 
     def _chance(self, purpose: object) -> random.Random:
         """A stream for each purpose, so that changing one setting leaves the rest of a heat as it was."""
@@ -65,12 +72,20 @@ class World:
             )
         )
 
+    def close(self) -> None:
+        """Stores what the teammates have learnt, and frees their buses."""
+        for car in self.vehicles:
+            if isinstance(car, StackCar) and car.team:
+                car.team.teammate.close()
+
     def step(self) -> None:
         self.faults.step(self.t)
+        for person in self.people:
+            person.act(self)
         self.stage.direct(self)
         self.bodies = [Body(v, v.box, v.speed) for v in self.vehicles if self.t >= v.entrant.hidden_until]
         self.bodies += self.stage.obstacles
-        channel, steps = self._channel, self.steps
+        channel, steps = self.channel, self.steps
         for node in self.nodes:
             sent = channel.send(steps, node, node.think(self, channel.collect(steps, node)))
             if self.on_air is not None:

@@ -100,7 +100,8 @@ class ZenohBus(Bus):
                 express=True,
                 allowed_destination=zenoh.Locality.REMOTE,
             )
-        if publisher.matching_status.matching:  # nothing is encoded for nobody
+        # Nothing is encoded for nobody. Zenoh's type stubs call the status a bool.
+        if publisher.matching_status.matching:  # type: ignore[attr-defined]
             publisher.put(msgspec.json.encode(message))
 
     def input(self, topic: Topic[T], depth: int = 1, wake: threading.Event | None = None) -> Input[T]:

@@ -4,8 +4,10 @@ from cooperative.sim.stages.emergency import EmergencyStage
 from cooperative.sim.stages.intersection import IntersectionStage
 from cooperative.sim.stages.maneuvers import ManeuverStage
 from cooperative.sim.stages.merge import MergeStage
+from cooperative.sim.stages.overtake import OvertakeStage
 from cooperative.sim.stages.platoon import PlatoonStage
 from cooperative.sim.stages.stage import Stage
+from cooperative.sim.stages.takeover import TakeoverStage
 
 STAGES: dict[str, type[Stage]] = {
     "merge": MergeStage,
@@ -13,4 +15,6 @@ STAGES: dict[str, type[Stage]] = {
     "intersection": IntersectionStage,
     "emergency": EmergencyStage,
     "maneuvers": ManeuverStage,
+    "takeover": TakeoverStage,
+    "overtake": OvertakeStage,
 }

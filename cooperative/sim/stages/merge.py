@@ -9,14 +9,13 @@ from msgspec.structs import replace
 from cooperative.analysis.heat import Shape, Truth
 from cooperative.analysis.judge import Measures, measure_gaps, measure_merge
 from cooperative.errors import InputError
-from cooperative.geo.box import Box
-from cooperative.its import Cause, Hazard, Platoon
+from cooperative.its import Platoon
 from cooperative.planning import Mission
 from cooperative.sim.entrant import added, enter, line_up, places
-from cooperative.sim.radar import Body
 from cooperative.sim.roadside import RoadsideUnit
+from cooperative.sim.roadworks import close_lanes, closed_strip
 from cooperative.sim.scenario import MAX_CARS, Scenario
-from cooperative.sim.scenery import post, strip
+from cooperative.sim.scenery import post
 from cooperative.sim.stages.stage import Stage
 from cooperative.sim.vehicle import Node, Vehicle
 
@@ -33,7 +32,6 @@ _SLOWING = 1.2  # m/s² with which the platoons are expected to slow
 _REQUEST_AFTER = 12.0  # s from the warning: both platoons have slowed
 _RUN_IN = 160.0  # m from the first car at the warning to the start of the zone
 _ZONE, _ZONE_A_CAR = 500.0, 130.0  # m
-_ROADWORKS_LENGTH = 300.0  # m
 _SETTLED = 1.4  # m from the centre of lane 1, which allows for GNSS drift
 _END_AFTER, _CLOSE_AFTER = 4.0, 6.0  # s from the last merge to the end signal, and to the end of the heat
 _STUCK_FOR = 25.0  # s that every unmerged car must stand, with lane 1 empty beside it, to end the heat
@@ -111,29 +109,9 @@ class MergeStage(Stage):
         return first_a.along + gained_a - first_b.along - gained_b >= self._lead
 
     def _warn(self, world: "World", zone_start: float) -> None:
-        road = self.scenario.road
         self._warned_at, self.speed_limit = world.t, self._speed
         self.zone_start, self.roadworks = zone_start, zone_start + self._zone_length
-        closed = tuple(range(2, road.layout.lanes + 1))
-        x, y, heading = road.pose(self.roadworks, road.lane_centre(2))
-        hazard = Hazard(
-            Cause.ROADWORKS,
-            x,
-            y,
-            heading=heading,
-            closed_lanes=closed,
-            speed_limit=self._speed,
-            length=_ROADWORKS_LENGTH,
-            lane_count=road.layout.lanes,
-        )
-        self._unit.warn(world, hazard, "roadworks")
-        self.obstacles = [
-            Body(
-                f"barrier {lane}",
-                Box(*road.pose(self.roadworks + 0.25, road.lane_centre(lane) + 0.5), 0.5, 2.5),
-            )
-            for lane in closed
-        ]
+        self.obstacles = close_lanes(world, self._unit, self.roadworks, self._speed)
 
     def measure(self, truth: Truth) -> Measures:
         return measure_merge(truth, self.roadworks, self.scenario.road.layout.lane_width) | measure_gaps(
@@ -142,9 +120,4 @@ class MergeStage(Stage):
 
     def scenery(self, truth: Truth) -> list[Shape]:
         shapes = [*super().scenery(truth), post(self._unit.x, self._unit.y)]
-        if math.isfinite(self.roadworks):
-            road = self.scenario.road
-            right, left = ((lane - 0.5) * road.layout.lane_width for lane in (1, road.layout.lanes))
-            closed = strip(road, self.roadworks, self.roadworks + _ROADWORKS_LENGTH, right, left)
-            shapes.append(Shape("roadworks", closed, "roadworks"))
-        return shapes
+        return shapes + closed_strip(self.scenario.road, self.roadworks)

@@ -107,7 +107,7 @@ class PolylineType(IntEnum):
 
 
 class ObjectPolyline(msgspec.Struct, frozen=True):
-    """Lane boundaries are the right and the left line to stay between. An object's is a ring to stay out of."""
+    """Boundaries are the right and the left line to stay between. An object's is a ring to stay out of."""
 
     type: PolylineType
     id: int
@@ -159,3 +159,7 @@ class PlannedTrajectory(Message, frozen=True, kw_only=True):
     trajectory: tuple[Point, ...]
     timestamps: tuple[Milliseconds, ...]
     maneuver: str = ""
+    acceleration_limit: float | None = None  # the most that keeps the car inside, in its lane
+    passing_acceleration: float | None = None  # with which a move to the left lane keeps inside
+    left_clear: bool = False  # a lane change at the present speed keeps inside
+    right_clear: bool = False

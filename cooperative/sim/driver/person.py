@@ -1,0 +1,114 @@
+"""The person at the wheel: shows a face, answers the car, and drives whatever the car does not."""
+
+import math
+import random
+from typing import TYPE_CHECKING
+
+from cooperative.actuation import DriverControls
+from cooperative.planning.team.messages import Answer, Request, RequestKind
+from cooperative.sim.car import Car
+from cooperative.sim.driver import face
+from cooperative.sim.driver.hands import Hands
+from cooperative.sim.driver.seat import Seat
+from cooperative.sim.driver.settings import PersonTable, State
+from cooperative.teammate.data.cockpit import Order
+
+if TYPE_CHECKING:
+    from cooperative.sim.world import World
+
+_SIGHT = 500.0  # m within which an oncoming car makes the lane not clear
+_BEHIND = 60.0  # m
+_DISTRACTED_DELAY = 2.5  # s on top of the reaction
+_TAP = 0.1  # of the brake's pressure
+_TUG = math.radians(7)  # at the steering wheel
+_SHARED = ("sharing-ready", "sharing", "sharing-take-over")
+
+
+class Person:
+    """Keeps the record of what was asked and answered, for the judge. Times are seconds into the heat."""
+
+    def __init__(self, car: Car, table: PersonTable, chance: random.Random) -> None:
+        self.car, self._table, self._chance = car, table, chance
+        self.asleep_at = table.onset + table.asleep_after if table.state == "drowsy" else math.inf
+        self.asked: list[tuple[float, RequestKind, State]] = []
+        self.said_yes: list[float] = []
+        self._face, self._frames = face.Face(chance), 0
+        self._request_id, self._acts_at, self._lane_asked = 0, math.inf, False
+        self._hands: Hands | None = None
+        self._grip: float | None = None
+        self._was_driven = False
+
+    def act(self, world: "World") -> None:
+        if (seat := self.car.seat) is None:
+            return
+        t = world.t
+        state, asleep = self._table.state if t >= self._table.onset else "attentive", t >= self.asleep_at
+        while self._frames / face.RATE <= t:
+            seat.send(self._face.frame(self._frames / face.RATE, world.epoch, state, asleep))
+            self._frames += 1
+        request = seat.cooperation.request if seat.cooperation else None
+        if request is not None and request.id != self._request_id:
+            self._request_id = request.id
+            self._acts_at = (
+                t + self._chance.uniform(*self._table.reaction) + _DISTRACTED_DELAY * (state == "distracted")
+            )
+            self.asked.append((t, request.kind, state))
+        if (
+            seat.watched
+            and self._lane_asked
+            and seat.cooperation
+            and seat.cooperation.overtaking in ("cleared", "looking")
+        ):
+            self.said_yes.append(t)
+        self._lane_asked = request is not None and request.kind is RequestKind.LANE_CLEAR
+        self._drive(world, seat, asleep)
+        if (
+            request is not None
+            and t >= self._acts_at
+            and not (asleep or seat.watched or self._table.answers == "never")
+        ):
+            self._answer(world, seat, request)
+
+    def _answer(self, world: "World", seat: Seat, request: Request) -> None:
+        table, plant = self._table, self.car.plant
+        if (
+            request.kind is RequestKind.TAKE_OVER
+            and table.takes_over_by != "button"
+            and table.answers != "no"
+        ):
+            if table.takes_over_by == "brake":
+                plant.driver.brake = _TAP
+            else:
+                self._grip = plant.steering_wheel_angle + _TUG if self._grip is None else self._grip
+                plant.driver.steering_wheel_angle = self._grip
+            return
+        yes = table.answers != "no"
+        if request.kind is RequestKind.LANE_CLEAR:
+            yes = self._sees_clear_lane(world) if table.answers == "truthfully" else yes
+            self.said_yes += [world.t] * yes
+        seat.send(Order(answer=Answer(request.id, yes)))
+        self._acts_at = math.inf
+
+    def _sees_clear_lane(self, world: "World") -> bool:
+        car = self.car
+        return not any(
+            v.lane == car.lane + 1 and -_BEHIND < v.along - car.along < _SIGHT for v in world.vehicles
+        )
+
+    def _drive(self, world: "World", seat: Seat, asleep: bool) -> None:
+        car, sub_mode = self.car, seat.cooperation.sub_mode if seat.cooperation else ""
+        driver, driven = car.plant.driver, car.signals.enabled
+        # Until the car has first engaged, a hand on the controls would keep it from doing so.
+        self._was_driven |= driven
+        steers = sub_mode in _SHARED or not (driven or sub_mode == "automation-ready")
+        driver.accelerator, driver.brake, driver.steering_wheel_angle = 0.0, 0.0, None
+        if asleep or not (self._was_driven and steers):
+            self._hands, driver.controls = None, DriverControls()
+            return
+        if self._hands is None:
+            self._hands, self._grip = Hands(car), None
+        self._hands.steer(world)
+        if self._hands.signalling_since == world.t:
+            self._face.glance(world.t, face.RIGHT_MIRROR)
+        if not driven and sub_mode != "sharing-ready":
+            self._hands.work_pedals(world)
