@@ -18,6 +18,7 @@ COMMANDS = (
     "drive",
     "analyze",
     "decode",
+    "export",
     "maneuvers",
 )
 
