@@ -48,6 +48,10 @@ class Sources:
     def _records(self, path: Path, kind: str) -> Iterator[SmartData]:
         if kind == "series":
             yield from read_series(path)
+        elif kind == "recording":
+            from cooperative.cli.export_recording import recording_records  # it brings the whole stack
+
+            yield from recording_records(path, self.left_out, self.warnings)
         elif kind == "labels":
             for label in read_labels(path):
                 yield label.record()
@@ -84,6 +88,8 @@ def _kind(name: str) -> str:
         raise InputError(f"{name}: cannot read it ({error.strerror}); {_KINDS}") from None
     if start.startswith((b"\x89PNG\r\n\x1a\n", b"\xff\xd8\xff")):
         return "image"
+    if start.startswith(b"\x89MCAP"):
+        return "recording"
     if path.suffix.lower() == ".bin":
         return "scan"
     # Enough of any Unicode encoding to tell the two kinds of text apart

@@ -24,6 +24,7 @@ from cooperative.teammate.enablers.tasks import TaskModel
 from cooperative.teammate.enablers.trajectory import TrajectoryPlanner
 from cooperative.teammate.preferences import Preferences, load_preferences, store_preferences
 from cooperative.teammate.settings import TeammateSettings
+from cooperative.teammate.smartdata import SmartDataPublisher
 from cooperative.teammate.tap import ForCar
 
 _ORDERS = 8  # that are kept between two steps
@@ -44,6 +45,7 @@ class Teammate:
         monitors = DrowsinessMonitor(), GazeMonitor(), AttentionMonitor(), DistractionMonitor()
         self._others = [
             ComponentSet(self.bus, monitors),
+            ComponentSet(self.bus, [SmartDataPublisher(setup, self.bus)]),
             *(_added(self.bus, name) for name in settings.components),
         ]
         self._enablers = ComponentSet(
