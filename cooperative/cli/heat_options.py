@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from cooperative.cli.terminal import printable
 from cooperative.errors import InputError
 
 if TYPE_CHECKING:
@@ -81,8 +82,6 @@ class HeatOptions:
         trace = None
         if self.leader_trace is not None:
             trace = read_speed_trace(self.leader_trace, *reading)
-            for note in () if quiet else trace.notes:
-                print(f"{self.leader_trace.name}: {note}", file=sys.stderr)
         elif any(option is not None for option in reading):
             raise InputError("the column, unit and run options describe a trace; add --leader-trace CSV")
         given = {key: getattr(self, option) for option, key in KEYS.items()}
@@ -91,7 +90,11 @@ class HeatOptions:
             for key, value in given.items()
             if value is not None
         ]
-        return load_scenario(self.scenario, [*settings, *self.set, *more], trace)
+        scenario = load_scenario(self.scenario, [*settings, *self.set, *more], trace)
+        if trace is not None and self.leader_trace is not None and not quiet:
+            for note in trace.notes:
+                print(printable(f"{self.leader_trace.name}: {note}"), file=sys.stderr)
+        return scenario
 
     def command(self, verb: str, seed: int, more: tuple[str, ...] = ()) -> str:
         """The command line that runs this heat again."""

@@ -10,8 +10,8 @@ import msgspec
 
 from cooperative.analysis.heat import Criterion
 from cooperative.errors import InputError
+from cooperative.files.plugins import PluginError, source_file
 from cooperative.sim.heat import run_heat
-from cooperative.sim.plugins import PluginError, source_file
 from cooperative.sim.scenario import Scenario
 
 JOURNAL_FORMAT = 1

@@ -108,6 +108,14 @@ def on_cluster(
                 yield HeatRecord(fingerprint=key, seed=seed, passed=False, error="it killed its workers")
             except (OSError, dask.CancelledError) as error:
                 raise InputError(f"{address}: the cluster is lost ({error}); run again to resume") from None
+            except InputError:
+                raise
+            except Exception as error:  # a heat's own crash is a record, so this is the cluster's
+                cause = " ".join(str(error).split())[:200]
+                raise InputError(
+                    f"{address}: the cluster cannot run a heat ({type(error).__name__}: {cause});"
+                    " install this release for the scheduler and every worker"
+                ) from None
 
 
 def _run_remote(digest: str, scenario: Scenario, key: str, seed: int) -> HeatRecord:

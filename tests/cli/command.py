@@ -1,0 +1,40 @@
+"""Runs `coop` in this process, which saves the seconds that its imports take."""
+
+import contextlib
+import io
+import sys
+from typing import NamedTuple
+from unittest import mock
+
+import pytest
+
+from cooperative.cli import main
+
+SHORT = ("platoon", "--cars", "2", "--set", "duration=1")
+
+
+class Ran(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+def coop(*arguments):
+    out, err = io.StringIO(), io.StringIO()
+    with (
+        mock.patch.object(sys, "argv", ["coop", *map(str, arguments)]),
+        contextlib.redirect_stdout(out),
+        contextlib.redirect_stderr(err),
+        pytest.raises(SystemExit) as ended,
+    ):
+        main()
+    return Ran(ended.value.code, out.getvalue(), err.getvalue())
+
+
+def refusal(*arguments):
+    """The one line with which bad input is refused."""
+    status, out, err = coop(*arguments)
+    assert (status, out) == (2, "")
+    assert err.startswith("coop: ")
+    assert err.count("\n") == 1
+    return err
