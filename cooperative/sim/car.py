@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from cooperative.actuation import CarFeedback, StateReport, VehicleInterface
 from cooperative.files.plugins import load_class
 from cooperative.perception import WheelSpeeds
-from cooperative.sim.driver.seat import LocalSeat, Seat
+from cooperative.sim.driver.dashboard import LocalDashboard, Dashboard
 from cooperative.sim.entrant import FIRST_ID, Entrant
 from cooperative.sim.gnss import Gnss
 from cooperative.sim.plant import Plant
@@ -25,7 +25,7 @@ class Car(Vehicle):
     """The hardware alone. A subclass works its pedals and wheel, by setting `signals`."""
 
     ours = True
-    seat: Seat | None = None
+    dashboard: Dashboard | None = None
 
     def __init__(self, entrant: Entrant, chance: random.Random) -> None:
         super().__init__(entrant)
@@ -63,10 +63,10 @@ class StackCar(Car):
         self.stack = Stack(entrant.setup, planner or None, controller or None)
         self.interface = VehicleInterface(entrant.profile.actuation)
         self.outputs = Outputs()
-        self.team: LocalSeat | None = None
+        self.team: LocalDashboard | None = None
         if entrant.teammate is not None:
-            self.team = LocalSeat(entrant.setup, entrant.teammate, entrant.label, entrant.id - FIRST_ID)
-        self.seat = self.team
+            self.team = LocalDashboard(entrant.setup, entrant.teammate, entrant.label, entrant.id - FIRST_ID)
+        self.dashboard = self.team
         self._report: StateReport | None = None
 
     def request(self) -> DriverRequest:

@@ -49,7 +49,7 @@ class Modes(TableMachine):
             "the driver disengaged",
             when="dismissed",
         ),
-        Rule(f"{_DRIVING} {_SAFE}", "assisted", "the driver took over", when="released"),
+        Rule(f"{_DRIVING} {_SAFE}", "assisted", "the vehicle interface let go", when="released"),
         Rule(_DRIVING, "stopping", "the car cannot drive on", when="failed"),
         Rule(f"{_MANUAL} wake-request", "auto-driving", "engaged from outside", when="engaged_outside"),
         Rule(

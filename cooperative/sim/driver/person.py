@@ -8,15 +8,15 @@ from cooperative.actuation import DriverControls
 from cooperative.planning.team.messages import Answer, Request, RequestKind
 from cooperative.sim.car import Car
 from cooperative.sim.driver import face
+from cooperative.sim.driver.dashboard import Dashboard
 from cooperative.sim.driver.hands import Hands
-from cooperative.sim.driver.seat import Seat
 from cooperative.sim.driver.settings import PersonTable, State
 from cooperative.teammate.data.cockpit import Order
 
 if TYPE_CHECKING:
     from cooperative.sim.world import World
 
-_SIGHT = 500.0  # m within which an oncoming car makes the lane not clear
+_SIGHT = 400.0  # m within which an oncoming car makes the lane not clear
 _BEHIND = 60.0  # m
 _DISTRACTED_DELAY = 2.5  # s on top of the reaction
 _TAP = 0.1  # of the brake's pressure
@@ -39,14 +39,14 @@ class Person:
         self._was_driven = False
 
     def act(self, world: "World") -> None:
-        if (seat := self.car.seat) is None:
+        if (dashboard := self.car.dashboard) is None:
             return
         t = world.t
         state, asleep = self._table.state if t >= self._table.onset else "attentive", t >= self.asleep_at
         while self._frames / face.RATE <= t:
-            seat.send(self._face.frame(self._frames / face.RATE, world.epoch, state, asleep))
+            dashboard.send(self._face.frame(self._frames / face.RATE, world.epoch, state, asleep))
             self._frames += 1
-        request = seat.cooperation.request if seat.cooperation else None
+        request = dashboard.cooperation.request if dashboard.cooperation else None
         if request is not None and request.id != self._request_id:
             self._request_id = request.id
             self._acts_at = (
@@ -54,22 +54,22 @@ class Person:
             )
             self.asked.append((t, request.kind, state))
         if (
-            seat.watched
+            dashboard.watched
             and self._lane_asked
-            and seat.cooperation
-            and seat.cooperation.overtaking in ("cleared", "looking")
+            and dashboard.cooperation
+            and dashboard.cooperation.overtaking in ("cleared", "looking")
         ):
             self.said_yes.append(t)
         self._lane_asked = request is not None and request.kind is RequestKind.LANE_CLEAR
-        self._drive(world, seat, asleep)
+        self._drive(world, dashboard, asleep)
         if (
             request is not None
             and t >= self._acts_at
-            and not (asleep or seat.watched or self._table.answers == "never")
+            and not (asleep or dashboard.watched or self._table.answers == "never")
         ):
-            self._answer(world, seat, request)
+            self._answer(world, dashboard, request)
 
-    def _answer(self, world: "World", seat: Seat, request: Request) -> None:
+    def _answer(self, world: "World", dashboard: Dashboard, request: Request) -> None:
         table, plant = self._table, self.car.plant
         if (
             request.kind is RequestKind.TAKE_OVER
@@ -86,7 +86,7 @@ class Person:
         if request.kind is RequestKind.LANE_CLEAR:
             yes = self._sees_clear_lane(world) if table.answers == "truthfully" else yes
             self.said_yes += [world.t] * yes
-        seat.send(Order(answer=Answer(request.id, yes)))
+        dashboard.send(Order(answer=Answer(request.id, yes)))
         self._acts_at = math.inf
 
     def _sees_clear_lane(self, world: "World") -> bool:
@@ -95,8 +95,8 @@ class Person:
             v.lane == car.lane + 1 and -_BEHIND < v.along - car.along < _SIGHT for v in world.vehicles
         )
 
-    def _drive(self, world: "World", seat: Seat, asleep: bool) -> None:
-        car, sub_mode = self.car, seat.cooperation.sub_mode if seat.cooperation else ""
+    def _drive(self, world: "World", dashboard: Dashboard, asleep: bool) -> None:
+        car, sub_mode = self.car, dashboard.cooperation.sub_mode if dashboard.cooperation else ""
         driver, driven = car.plant.driver, car.signals.enabled
         # Until the car has first engaged, a hand on the controls would keep it from doing so.
         self._was_driven |= driven

@@ -31,6 +31,6 @@ class TakeoverTable(Settings, frozen=True):
 
 
 class OvertakeTable(Settings, frozen=True):
-    speed: _Pace = 80 / 3.6  # our set speed, and that of the oncoming cars
-    oncoming_from: tuple[_Ahead, _Ahead] = (400.0, 600.0)  # of the first; the seed draws it
-    oncoming_every: Positive = 200.0  # m
+    speed: _Pace = 60 / 3.6  # our set speed, and that of the oncoming cars
+    oncoming_from: tuple[_Ahead, _Ahead] = (350.0, 500.0)  # of the first; the seed draws it
+    oncoming_every: Positive = 150.0  # m

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from cooperative.sim.world import World
 
 _GRID = 100.0  # m along the road, where our car starts
-_CLEAR = 120.0  # m ahead of everyone in its lane, where the heat ends
+_CLEAR = 80.0  # m ahead of everyone in its lane, where the heat ends
 
 
 class _Oncoming(Vehicle):

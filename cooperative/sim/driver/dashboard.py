@@ -13,14 +13,14 @@ from cooperative.teammate.settings import TeammateSettings
 from cooperative.teammate.tap import Tap
 
 
-class Seat(Protocol):
+class Dashboard(Protocol):
     cooperation: Cooperation | None  # what the HMI shows
     watched: bool  # a real person has the HMI open, and answers in the simulated one's place
 
     def send(self, message: DriverRawData | Order) -> None: ...
 
 
-class LocalSeat:
+class LocalDashboard:
     """The teammate runs between two steps, so a heat stays the same from run to run."""
 
     watched = False

@@ -1,0 +1,31 @@
+"""What a manoeuvre waits for, read from the tables of its state machine."""
+
+from functools import cache
+
+from cooperative.planning import IntersectionPlanner
+from cooperative.planning.emergency import Corridor
+from cooperative.planning.merge.rules import MERGING_CAR, YIELDING_CAR
+from cooperative.planning.platoon import Heat
+from cooperative.planning.team.overtake import Overtake
+
+_TABLES = {
+    "overtake": (Overtake.RULES,),
+    "platoon": (Heat.RULES, Corridor.RULES),
+    "intersection": (IntersectionPlanner.RULES,),
+    "merging": (MERGING_CAR, Heat.RULES, Corridor.RULES),
+    "yielding": (YIELDING_CAR, MERGING_CAR, Heat.RULES, Corridor.RULES),
+}
+
+
+@cache
+def waits_for(table: str, state: str) -> str:
+    """The reason of the regular way on: the rule that is most nearly this state's own."""
+    for rules in _TABLES[table]:
+        regular = [
+            rule
+            for rule in rules
+            if state in rule.sources.split() and not rule.escape and rule.when != "ended"
+        ]
+        if regular:
+            return min(regular, key=lambda rule: len(rule.sources.split())).reason
+    return ""
