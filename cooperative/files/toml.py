@@ -26,6 +26,7 @@ _LONG_KEY = re.compile(rf"\.(?:[\w \t-]*+\.){{{MAX_DEPTH}}}")  # tomllib's time 
 # Word processors and web pages put these in place of spaces, quotes and minus signs.
 _PLAIN_SIGNS = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u3000": " ", "\u2212": "-"})
 _HINTS = (
+    (re.compile("^```"), "remove the Markdown fence"),
     (re.compile("[“”„‘’]"), "use straight quotes"),
     (re.compile(r'"[^"]*\\'), "write a path with / or in single quotes"),
     (re.compile(r"=\s*-?\d+,\d"), "write numbers with a decimal point"),

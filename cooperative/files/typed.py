@@ -68,7 +68,9 @@ def _spelt_out(value: Any, info: inspect.Type, source: str, place: str) -> Any:
     if isinstance(info, inspect.VarTupleType) and isinstance(value, str):
         return [_spelt_out(value, info.item_type, source, place)]
     if isinstance(info, inspect.FloatType | inspect.IntType) and isinstance(value, str):
-        raise InputError(f"{source}: {place}: expected a number such as 2 or 0.5, got the text `{value:.40}`")
+        raise InputError(
+            f"{source}: {place}: expected a bare number, such as 0.5, got the text `{value:.40}`"
+        )
     if isinstance(info, inspect.DictType) and isinstance(value, Mapping):
         return {
             key: _spelt_out(item, info.value_type, source, f"{place}.{key}") for key, item in value.items()

@@ -59,6 +59,10 @@ def junction_scenery(junction: Junction) -> list[Shape]:
         )
     ]
     shapes = [Shape("asphalt", strip(route, 0, route.length, -half, half, spacing=1.0)) for route in routes]
+    # The turning paths alone would leave two specks of grass in the mouth of the side road.
+    reach = junction.turn_radius * 0.8
+    mouth = (from_local(*corner, junction.heading) for corner in ((-reach, 0.0), (reach, 0.0), (0.0, -reach)))
+    shapes.append(Shape("asphalt", tuple((junction.x + east, junction.y + north) for east, north in mouth)))
     shapes.append(Shape("marking", _line(routes[0], 0, routes[0].length, half)))
     shapes.append(Shape("marking", _line(routes[-1], 0, junction.zone_entry + 35, half)))
     rim = (from_local(junction.zone_radius, 0.0, math.tau * index / 120) for index in range(120))

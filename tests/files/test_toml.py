@@ -166,7 +166,7 @@ def test_choices_ranges_lists_and_none_may_be_written_short():
         ({"zzz": 1}, "unknown key `radios[0].zzz`; choose from loss, burst, latency, place"),
         ({"loss": 1.5}, "radios[0].loss: expected a number <= 1.0"),
         ({"loss": float("nan")}, "radios[0].loss: expected a number >= 0.0"),
-        ({"loss": "30%"}, "radios[0].loss: expected a number such as 2 or 0.5, got the text `30%`"),
+        ({"loss": "30%"}, "radios[0].loss: expected a bare number, such as 0.5, got the text `30%`"),
         ({"latency": [2, 1]}, "radios[0].latency: write a range as [least, most], or as one number"),
         ({"place": 1}, "radios[0].place: expected a list, got a whole number"),
     ],

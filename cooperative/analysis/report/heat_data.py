@@ -88,10 +88,17 @@ def _plots(truth: Truth, has_zone: bool) -> list[dict[str, object]]:
         return {"title": title, "unit": unit, "leastSpan": least_span, "lines": lines}
 
     return [
-        plot("Distance to the nearest vehicle, centre to centre", "m", 1.0, nearest_distances(cars))
+        plot(
+            "Distance to the nearest vehicle in any lane, centre to centre", "m", 1.0, nearest_distances(cars)
+        )
         if has_zone
         else plot("Bumper gap to the car ahead in the lane", "m", 1.0, gaps_ahead(cars)),
         plot("Speed", "km/h", 2.0, [car.speed * 3.6 for car in cars]),
         plot("Acceleration", "m/s²", 0.5, [car.acceleration for car in cars]),
-        plot("Lateral position, left of the centre of lane 1", "m", 1.0, [car.lateral for car in cars]),
+        plot(
+            f"Lateral position, left of the centre of {'its lane' if has_zone else 'lane 1'}",
+            "m",
+            1.0,
+            [car.lateral for car in cars],
+        ),
     ]

@@ -1,5 +1,6 @@
 """The report of one heat. Its text and tables are plain HTML; scripts add the replay, plots and timeline."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from cooperative.analysis.heat import Criterion, HeatEvent, HeatResult, Shape, Truth
@@ -7,12 +8,14 @@ from cooperative.analysis.report.heat_data import NOTABLE_KINDS, heat_data, show
 from cooperative.analysis.report.page import Html, join, page, section, table, tag
 from cooperative.analysis.wording import criterion_value, figure_words, quantity
 
+_MOST_ESCAPES = 12  # rows
 _SCRIPTS = ("player", "events", "scene", "camera", "replay", "chart", "plot", "timeline", "heat")
 
 
 def heat_report(result: HeatResult, truth: Truth, scenery: Sequence[Shape]) -> str:
     has_motion = len(truth.times) > 0 and len(truth.vehicles) > 0
     body = [_header(result, truth), tag("div", _criteria(result), _figures(result), class_="summary")]
+    body.append(_escapes(result, station_labels(result, truth)))
     if has_motion:
         body += [
             tag("div", id="player"),
@@ -79,6 +82,35 @@ def _figures(result: HeatResult) -> Html:
         label, unit = figure_words(name)
         entries.append(tag("div", tag("dt", label), tag("dd", quantity(value, unit))))
     return section("Measured, not judged", tag("dl", *entries), id="figures")
+
+
+def _escapes(result: HeatResult, labels: dict[int, str]) -> Html:
+    """What went wrong and how the cars got out of it, beside the verdict. The events give each in full."""
+    groups: defaultdict[tuple[str, str, str], list[HeatEvent]] = defaultdict(list)
+    for event in result.events:
+        if event.kind == "escape" or (event.kind == "fault" and event.name != "ends"):
+            groups[event.kind, event.name, event.reason].append(event)
+    rows = [
+        tag(
+            "tr",
+            tag("td", f"{events[0].t:.2f} s"),
+            tag("td", ", ".join(dict.fromkeys(labels[event.station] for event in events))),
+            tag("td", tag("span", kind, class_=f"kind {kind}")),
+            tag("td", name + (f" ({len(events)} times)" if kind == "escape" and len(events) > 1 else "")),
+            tag("td", reason),
+            data_time=events[0].t,
+            tabindex=0,
+        )
+        for (kind, name, reason), events in groups.items()
+    ]
+    if not rows:
+        return Html()
+    rest = f"And {len(rows) - _MOST_ESCAPES} more; see the events." if len(rows) > _MOST_ESCAPES else ""
+    return section(
+        "Faults and escapes",
+        table(("First at", "Stations", "Kind", "Event", "Reason"), rows[:_MOST_ESCAPES], id="escapes"),
+        tag("p", rest, class_="muted") if rest else "",
+    )
 
 
 def _events(result: HeatResult, labels: dict[int, str]) -> Html:

@@ -93,6 +93,19 @@ def test_an_escape_heads_the_table_and_a_click_shows_it_in_the_replay(show):
     assert page.evaluate(LABELS)["A2"] == "ask again"
 
 
+def test_faults_and_escapes_are_summed_up_under_the_verdict(show):
+    result, truth, scenery = synthetic_heat.merge()
+    again = HeatEvent(50.0, 33, "escape", "ask again", "no answer for 3 s")
+    page = show(replace(result, events=(*result.events, again)), truth, scenery)
+    rows = page.locator("#escapes tbody tr")
+    assert [row.locator("td").all_inner_texts() for row in rows.all()] == [
+        ["20.00 s", "B1", "fault", "radio outage", "set by the scenario"],
+        ["30.00 s", "A2, A3", "escape", "ask again (2 times)", "no answer for 3 s"],
+    ]
+    rows.last.click()
+    assert page.evaluate("coop.heat.player.time") == 30
+
+
 def test_the_timeline_explains_a_mark_and_the_cursors_follow_a_click(show):
     page = show(*synthetic_heat.merge())
     timeline = page.locator("#timeline .chart canvas")

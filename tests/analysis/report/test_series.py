@@ -26,3 +26,11 @@ def test_the_gap_is_from_bumper_to_bumper_and_only_within_a_lane():
 def test_the_nearest_distance_is_a_straight_line():
     _, truth, _ = intersection()
     assert [distances[250] for distances in nearest_distances(truth.vehicles)] == pytest.approx([50, 50])
+
+
+def test_an_emergency_vehicle_in_its_corridor_is_nobodys_car_ahead():
+    times = np.arange(0, 10, 0.04)
+    aside = vehicle(1, "A1", times, 30 + 10 * times, 5.0)
+    ambulance = vehicle(2, "ambulance", times, 20 * times, 1.76)
+    assert (aside.lane == ambulance.lane).all()
+    assert np.isnan(gaps_ahead([aside, ambulance])).all()

@@ -29,7 +29,13 @@ coop.Camera = class {
     if (this.area) {
       const { x, y } = (this.followed && poses[0]) || this.area;
       const size = this.followed ? Math.min(this.area.size, 2 * FOLLOW_SPAN) : this.area.size;
-      return { x, y, angle: 0, scale: Math.min(width, height) / size };
+      // Our cars stay in the picture on their way to the zone and from it.
+      const ours = this.followed ? [] : this.tracks.filter((track) => track.ours).map((track) => track.pose(time));
+      const fitting = ours.filter(Boolean).flatMap((pose) => [
+        width / 2 / (Math.abs(pose.x - x) + MARGIN / 2),
+        height / 2 / (Math.abs(pose.y - y) + MARGIN / 2),
+      ]);
+      return { x, y, angle: 0, scale: Math.min(Math.min(width, height) / size, ...fitting) };
     }
     if (!poses.length) return { x: 0, y: 0, angle: 0, scale: width / FOLLOW_SPAN };
     const angle = this.direction(time);

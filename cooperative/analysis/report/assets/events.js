@@ -25,7 +25,12 @@ coop.EventLog = class {
 
   alert(station, time) {
     const { COLOURS, ALERT_SECONDS } = coop.EventLog;
-    return this.latest(station, time, (event) => Object.hasOwn(COLOURS, event.kind) && event.t > time - ALERT_SECONDS);
+    const event = this.latest(station, time, ({ kind, t }) => Object.hasOwn(COLOURS, kind) && t > time - ALERT_SECONDS);
+    return event && !coop.EventLog.isRecovery(event) ? event : undefined;
+  }
+
+  static isRecovery({ kind, name }) {
+    return (kind === "health" && name === "full") || (kind === "fault" && name === "ends");
   }
 
   describe({ t, name, other, value, reason }) {

@@ -23,7 +23,9 @@ coop.heat = (({ times: packedTimes, vehicles, scenery, plots, stations, events }
   }
   if (events.length) {
     new coop.Timeline(place("timeline"), { log, player });
-    coop.seekFromRows(place("events"), player, () => place("replay").scrollIntoView({ behavior: "smooth" }));
+    for (const table of [place("escapes"), place("events")].filter(Boolean)) {
+      coop.seekFromRows(table, player, () => place("replay").scrollIntoView({ behavior: "smooth" }));
+    }
   }
   return { player, replay };
 })(coop.data);

@@ -156,7 +156,7 @@ coop.Scene = class {
     for (const car of this.cars) {
       if (car.x < -10 || car.x > width + 10 || car.y < -10 || car.y > height + 10) continue;
       const alert = this.log?.alert(car.track.id, time);
-      const detail = alert?.name ?? this.log?.state(car.track.id, time) ?? `${Math.round(car.speed * 3.6)} km/h`;
+      const detail = (alert?.name === "begins" ? alert.reason : alert?.name) ?? this.log?.state(car.track.id, time) ?? `${Math.round(car.speed * 3.6)} km/h`;
       context.font = coop.font(12, 700);
       const title = coop.fit(context, car.track.label, 120);
       const titleWidth = context.measureText(title).width;

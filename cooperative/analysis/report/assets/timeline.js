@@ -25,10 +25,11 @@ coop.Timeline = class extends coop.Chart {
     const entries = [
       ...this.messages.map((name) => ({ kind: "message", name })),
       ...[...kinds].map((kind) => ({ kind, name: kind })),
+      ...(kinds.has("health") ? [{ kind: "health", name: "full", words: "hollow: back to normal" }] : []),
     ];
     for (const entry of entries) {
       const canvas = coop.element("canvas");
-      key.append(coop.element("span", {}, canvas, entry.name));
+      key.append(coop.element("span", {}, canvas, entry.words ?? entry.name));
       this.mark(coop.surface(canvas).context, entry, 8, 8);
     }
   }
@@ -101,6 +102,7 @@ coop.Timeline = class extends coop.Chart {
       context.fillStyle = kind === "message" ? colours[this.messages.indexOf(name) % colours.length] : "#fff";
     }
     context.strokeStyle = kind === "message" || Object.hasOwn(outlines, kind) ? "#fff" : coop.MUTED;
+    if (coop.EventLog.isRecovery({ kind, name })) [context.fillStyle, context.strokeStyle] = ["#fff", context.fillStyle];
     context.fill();
     context.stroke();
   }

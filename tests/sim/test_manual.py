@@ -1,0 +1,27 @@
+"""The page on scenarios stays true."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from cooperative.sim import load_scenario
+from cooperative.sim.conditions import Fleet, RadioConditions, SensorConditions
+from cooperative.sim.world import World
+
+ROOT = Path(__file__).parents[2]
+PAGE = (ROOT / "docs/scenarios.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("text", re.findall(r"```toml\n(.*?)```", PAGE, re.DOTALL), ids=lambda _: "block")
+def test_each_scenario_in_it_starts(tmp_path, text):
+    (tmp_path / "mine.toml").write_text(text, encoding="utf-8")
+    scenario = load_scenario(tmp_path / "mine.toml")
+    assert len(World(scenario, 1).vehicles) == scenario.file.cars
+
+
+def test_it_names_every_built_in_scenario_and_every_key_of_the_conditions():
+    names = [path.stem for path in (ROOT / "scenarios").glob("*.toml")]
+    for table, settings in (("radio", RadioConditions), ("sensors", SensorConditions), ("fleet", Fleet)):
+        names += [f"{table}.{key}" for key in settings.__struct_fields__]
+    assert [name for name in names if f"`{name}`" not in PAGE] == []
