@@ -1,5 +1,6 @@
 """`coop analyze`."""
 
+import gc
 import re
 import sys
 from collections.abc import Iterable
@@ -11,6 +12,9 @@ import typer
 from cooperative.cli import capture_options as options
 from cooperative.cli.terminal import progress
 from cooperative.errors import InputError
+
+# Millions of short-lived objects, hardly any in a cycle: Python's 700 would look for those too often.
+_OBJECTS_A_COLLECTION = 100_000
 
 
 def analyze(
@@ -37,6 +41,7 @@ def analyze(
     ] = False,
 ) -> None:
     """Tell who was heard in a capture, how well, and how the merge went."""
+    gc.set_threshold(_OBJECTS_A_COLLECTION)
     import msgspec
 
     from cooperative.analysis.capture import read_capture

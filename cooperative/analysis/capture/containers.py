@@ -57,14 +57,15 @@ def _pcap(magic: bytes, read: Read) -> Iterator[Record]:
     order, ticks, size = _PCAP[magic]
     link = struct.unpack(f"{order}16xI", _exactly(read, 20))[0] & 0xFFFF  # the rest tells of checksums
     unpack = struct.Struct(f"{order}III").unpack_from
+    (joined,) = struct.unpack(f"{order}I", magic)
     while header := read(size):
         if len(header) < size:
             raise DamageError("the file is cut short")
-        if header[:4] == magic:  # files joined with `cat`; as a time, these bytes would be decades away
+        seconds, fraction, length = unpack(header)
+        if seconds == joined:  # files joined with `cat`; as a time, the magic number is decades away
             header += _exactly(read, 24 - size)
             link = struct.unpack(f"{order}20xI", header)[0] & 0xFFFF
             continue
-        seconds, fraction, length = unpack(header)
         if not length and not any(header):  # what a power cut leaves
             raise DamageError("only zeros follow")
         yield seconds + fraction / ticks, link, _exactly(read, length), 0

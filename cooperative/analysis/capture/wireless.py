@@ -2,6 +2,7 @@
 
 import struct
 import zlib
+from functools import lru_cache
 
 from cooperative.analysis.capture.frame import Frame, Unread
 from cooperative.analysis.capture.vendors import cohda_signal
@@ -27,11 +28,7 @@ class Wireless:
         offset = 8
         while data[offset - 1] & 0x80:  # another word of presence bits
             offset += 4
-        fields = {}
-        for bit, (alignment, size) in enumerate(_FIELDS):
-            if present >> bit & 1:
-                fields[bit] = offset = offset + -offset % alignment
-                offset += size
+        fields, offset = _layout(present & 0xFFFF, offset)
         flags = data[fields[_FLAGS]] if _FLAGS in fields else 0
         if flags & _BAD_FCS:
             return Unread.BAD_FCS
@@ -76,6 +73,17 @@ class Wireless:
         destination = header[16:22] if direction & 1 else header[4:10]
         source = header[(10, 10, 16, 24)[direction] :][:6]
         return Frame(destination + source + body)
+
+
+@lru_cache(maxsize=64)  # a radio uses one or two
+def _layout(present: int, offset: int) -> tuple[dict[int, int], int]:
+    """Where each of radiotap's fields starts, and where the last one ends."""
+    fields = {}
+    for bit, (alignment, size) in enumerate(_FIELDS):
+        if present >> bit & 1:
+            fields[bit] = offset = offset + -offset % alignment
+            offset += size
+    return fields, offset
 
 
 def _may_end_in_fcs(body: bytes, flags: int) -> bool:

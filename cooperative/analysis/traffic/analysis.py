@@ -22,7 +22,7 @@ from cooperative.analysis.traffic.reception import measure_updates
 from cooperative.analysis.traffic.signing import count_verdicts
 from cooperative.analysis.traffic.summary import DenmEvent, FieldChange, Heat, Merge, StationSummary, Summary
 from cooperative.analysis.traffic.table import Column, Table, by_station, rounded, take, typical
-from cooperative.its import Reason, StationType
+from cooperative.its import Cause, Reason, StationType
 from cooperative.its.security.signatures import NO_TRUST_CHAIN
 
 _EVERYTHING = Selection()
@@ -98,8 +98,9 @@ def analyze_capture(
         count_verdicts(traffic.messages["signature"][chosen]),
     )
     skipped = traffic.skipped + Counter({FILTERED: len(traffic.messages["port"]) - len(ports)})
-    events: list[DenmEvent | FieldChange] = [*traffic.denms.events(traffic.end), *handshake.changes]
-    merge = follow_merge(handshake, traffic.end)
+    denms = traffic.denms.events(traffic.end)
+    events: list[DenmEvent | FieldChange] = [*denms, *handshake.changes]
+    merge = follow_merge(handshake, traffic.end, any(event.cause == Cause.ROADWORKS for event in denms))
     summary = Summary(
         files=capture.names,
         start=capture.start,

@@ -10,7 +10,7 @@ from cooperative.analysis.traffic.reception import AWAY_AFTER
 from cooperative.analysis.traffic.summary import SUMMARY_FORMAT, DenmEvent
 from cooperative.analysis.traffic.table import Table, take
 
-_ROWS_A_PIECE = 1 << 14
+_ROWS_A_PIECE = 1 << 11
 # Heading in the file, column, and decimals; None for a whole number.
 _CSV = (
     ("time", "unix", 6),
@@ -36,10 +36,9 @@ _CSV = (
 def cams_csv(analysis: Analysis) -> Iterator[str]:
     """A row a CAM of the selected stations, in the capture's order. An empty cell is unavailable."""
     yield ",".join(heading for heading, _, _ in _CSV) + "\n"
-    stations = [station.id for station in analysis.summary.stations]
+    chosen = np.isin(analysis.cams["station"], [station.id for station in analysis.summary.stations])
     for start in range(0, len(analysis.cams["time"]), _ROWS_A_PIECE):
-        cams = take(analysis.cams, slice(start, start + _ROWS_A_PIECE))
-        cams = take(cams, np.isin(cams["station"], stations))
+        cams = take(analysis.cams, start + np.flatnonzero(chosen[start : start + _ROWS_A_PIECE]))
         cams |= {
             "unix": cams["time"] + (analysis.summary.start or 0.0),
             "generated": cams["generated"] / 1000,

@@ -21,14 +21,18 @@ REQUEST, TURN, PAIRING, PARTNER = (
 CONSENT, GO, LANE_CHANGE = "mergeSafeToMerge", "mergeFlag", "its own lane change"
 
 
-def follow_merge(handshake: Handshake, end: float) -> Merge | None:
-    """None if nobody asked for a merge or took a step in one."""
-    steps = ("mergeRequest", "forwardID", "mergeSafeToMerge", "mergeFlag")
-    if len(handshake.heard) > MOST_STATIONS or not any(
-        c.field in steps and c.value for c in handshake.changes
-    ):
+def follow_merge(handshake: Handshake, end: float, roadworks: bool) -> Merge | None:
+    """None if nobody took a step in a merge, and no platoon A was warned of `roadworks`."""
+    if len(handshake.heard) > MOST_STATIONS:
         return None
-    return _Merge(handshake, end).conclude()
+    steps = ("mergeRequest", "forwardID", "mergeSafeToMerge", "mergeFlag")
+    begun = any(change.field in steps and change.value for change in handshake.changes)
+    due = roadworks and any(_is_in_a(handshake, station) for station in handshake.heard)
+    return _Merge(handshake, end).conclude() if begun or due else None
+
+
+def _is_in_a(handshake: Handshake, station: int) -> bool:
+    return any(platoon == Platoon.A for _, platoon in handshake.history(station, "platoonID"))
 
 
 def describe(wait: Wait) -> str:
@@ -48,8 +52,7 @@ class _Merge:
         self._merged = {car: self._in_lane_1(car) for car in handshake.heard if self._has_to_merge(car)}
 
     def _has_to_merge(self, car: int) -> bool:
-        platoons = [platoon for _, platoon in self._log.history(car, "platoonID")]
-        return Platoon.A in platoons or self._log.first(car, "mergeFlag") is not None
+        return _is_in_a(self._log, car) or self._log.first(car, "mergeFlag") is not None
 
     def _in_lane_1(self, car: int) -> float | None:
         """By its lane or its platoon, whichever tells first."""
