@@ -29,7 +29,8 @@ class Faults:
                 known = ", ".join(node.label for node in self._nodes)
                 raise InputError(f"{self._source}: a fault names `{label}`, but there are only {known}")
         struck = [by_label[label.lower()] for label in fault.vehicles]
-        self._faults.append((fault, struck or list(self._nodes)))
+        everyone = [node for node in self._nodes if fault.radio or isinstance(node, Vehicle)]
+        self._faults.append((fault, struck or everyone))
         return len(self._faults) - 1
 
     def end(self, number: int) -> None:
