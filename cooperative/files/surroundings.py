@@ -11,11 +11,14 @@ from cooperative.files import lidar
 from cooperative.files.ros_map import read_ros_map
 from cooperative.geo.geometry import Geometry
 from cooperative.maneuvers import Grid, Mapper, MovingObject, Pose, Scan
-from cooperative.maneuvers.frames import ORIGIN
+from cooperative.maneuvers.frames import ORIGIN, Values
 from cooperative.maneuvers.grid import MAX_SIDE
 from cooperative.maneuvers.scan import KITTI_HEIGHT
 
 _LEAST_GROUND = 0.02  # of a scan's points; any road gives ten times that
+_NEAR = 10.0  # m within which the road's height is checked
+_SUNK, _SLOPE = 0.3, 0.05  # m, and m for each metre of range, by which a return may lie under the road
+_MOST_SUNK = 0.4  # of the near returns; a slope sinks only those on one side
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,12 +65,8 @@ def from_scans(
             watch(done / len(frames))
             cloud = lidar.read_cloud(frame.path)
             scan = Scan.from_cloud(cloud, geometry, height, sensor)
-            if frame is frames[-1] and len(scan.ground) < _LEAST_GROUND * len(cloud):
-                lowest = -float(np.percentile(cloud[:, 2], 2))
-                notes.append(
-                    f"hardly any road shows {height:g} m under the lidar, and the lowest points are"
-                    f" {lowest:.2f} m under it; check --lidar X,Y,HEIGHT"
-                )
+            if frame is frames[-1]:
+                notes.extend(_check_height(frame.path, cloud, scan, height))
             # In the frame of the last scan, the final grid lies along the car.
             at = frame.pose.seen_from(frames[-1].pose)
             centre = at.outward(-sensor) + sensor
@@ -77,3 +76,16 @@ def from_scans(
     mapper.add_sequence(scans())
     moving = tuple(thing.seen_from(mapper.pose) for thing in mapper.moving)
     return Surroundings(mapper.grid, mapper.pose, moving, tuple(notes))
+
+
+def _check_height(path: Path, cloud: Values, scan: Scan, height: float) -> Iterator[str]:
+    """A road that is taken to be too high would hide low obstacles. One too low only blocks the way."""
+    ranges = np.hypot(cloud[:, 0], cloud[:, 1])
+    z, ranges = cloud[ranges < _NEAR, 2], ranges[ranges < _NEAR]
+    if not len(z):
+        return
+    advice = f"the low points are {-np.percentile(z, 20):.2f} m under it; check --lidar X,Y,HEIGHT"
+    if (z + height < -_SUNK - _SLOPE * ranges).mean() > _MOST_SUNK:
+        raise InputError(f"{path}: the lidar should be {height:g} m above the road, but {advice}")
+    if len(scan.ground) < _LEAST_GROUND * len(cloud):
+        yield f"hardly any road shows {height:g} m under the lidar, and {advice}"

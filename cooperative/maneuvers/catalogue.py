@@ -10,27 +10,19 @@ from typing import Any
 
 import numpy as np
 
+from cooperative.maneuvers.extraction import extract
 from cooperative.maneuvers.frames import ORIGIN, Mask, Points, Pose, Values, wrapped
 from cooperative.maneuvers.grid import Grid
 from cooperative.maneuvers.path import Path
-from cooperative.maneuvers.regions import BACKWARDS, FORWARDS, NAMES, REGIONS, Region
+from cooperative.maneuvers.regions import BACKWARDS, FORWARDS, NAMES, REGIONS
 from cooperative.maneuvers.rrt import Tree
 from cooperative.maneuvers.settings import ManeuverSettings, Method
 from cooperative.maneuvers.skeleton import Skeleton
-from cooperative.maneuvers.smoothing import smoothed
 from cooperative.maneuvers.space import Space
 from cooperative.maneuvers.turnaround import turn_round
 from cooperative.stack import VehicleProfile
 
 FORMAT = 1
-# The longest path in a region wins. These shorten one that a person would not choose, in metres for each:
-_ASKEW = 6.0  # radian by which the end misses the manoeuvre's direction
-_WEAVING = 5.0  # radian of turning that is undone again
-_BLIND = 2.0  # metre through space that was never observed
-_OFF_LINE = 0.6  # metre aside for a manoeuvre that goes straight
-_LATE = 0.3  # metre straight on, for a turn
-_CRAMPED = 3.0  # metre of room that is missing a little beyond the end
-_OUTLOOK = 6.0  # m, how far beyond
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,10 +96,7 @@ def build_catalogue(
 
     chosen: dict[str, Path] = {}
     for direction, paths in zip(directions, candidates, strict=True):
-        paths = [space.clear_part(path) for path in paths]
-        for region in REGIONS:
-            if (best := _best(space, region, paths, direction)) is not None:
-                chosen[region.name(direction)] = smoothed(space, best, direction)
+        chosen |= extract(space, paths, direction)
     regions = {region.names[2]: region for region in REGIONS if region.names[1] in chosen}
     for name, path in turn_round(
         space, {name: chosen[one.names[1]] for name, one in regions.items()}
@@ -129,25 +118,6 @@ def build_catalogue(
         explored=tuple(explored),
         goals=tuple(goals),
     )
-
-
-def _best(space: Space, region: Region, paths: list[Path], direction: int) -> Path | None:
-    """A candidate may be cut short at any pose that can end the manoeuvre."""
-    best, most = None, -math.inf
-    for path in paths:
-        if not (ends := region.endings(space, path, direction)).any():
-            continue
-        centres, turn = path.ahead(space.to_centre), path.heading * direction
-        onward = centres + direction * _OUTLOOK * np.exp(1j * path.heading)
-        worth = np.abs(centres) - _CRAMPED * np.maximum(_OUTLOOK / 2 - space.distance(onward), 0)
-        worth -= _ASKEW * np.abs(turn - math.radians(region.ideal_turn))
-        worth -= _WEAVING * (np.abs(np.diff(turn, prepend=0)).cumsum() - np.abs(turn))
-        worth -= _BLIND * (np.diff(path.travelled, prepend=0) * ~space.seen_free(centres)).cumsum()
-        worth -= _LATE * np.abs(centres.real) if region.ideal_turn else _OFF_LINE * np.abs(centres.imag)
-        end = int(np.where(ends, worth, -np.inf).argmax())
-        if worth[end] > most:
-            best, most = path[: end + 1], float(worth[end])
-    return best
 
 
 def _maneuver(space: Space, name: str, path: Path) -> Maneuver:

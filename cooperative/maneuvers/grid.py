@@ -57,7 +57,8 @@ class Grid:
         """Row, column, and whether the point is on the grid. One that is not gets the nearest cell."""
         scaled, last = (points - self.corner) / CELL, len(self.log_odds) - 1
         rows, columns = np.floor(scaled.imag).astype(np.intp), np.floor(scaled.real).astype(np.intp)
-        near_rows, near_columns = np.clip(rows, 0, last), np.clip(columns, 0, last)
+        # On the few points of a search step, `np.clip` costs several times as much.
+        near_rows, near_columns = (np.minimum(np.maximum(indices, 0), last) for indices in (rows, columns))
         return near_rows, near_columns, (rows == near_rows) & (columns == near_columns)
 
     def centres(self, rows: Indices, columns: Indices) -> Points:

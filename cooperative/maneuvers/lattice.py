@@ -23,6 +23,7 @@ _GEAR_COST = 4.0  # m for a change of gear
 _ROOMY = 1.4  # m beside the car, beyond which more room is worth nothing
 _NEAR_COST = 0.6  # a metre counts for this much more with no room beside the car
 _UNOBSERVED_COST = 1.0  # likewise, in space that was never observed
+_BATCH = 5  # nodes that are expanded ahead of their turn: several cost hardly more than one
 
 # A target: how far away in m, and the curvature at which an edge would start and end, as shares of the limit.
 Target = tuple[float, float, float]
@@ -72,7 +73,9 @@ class Lattice:
                 continue
             closed.add(key)
             yield node
-            for child in self._children(node):
+            if node.children is None:
+                self._expand([node, *(one for *_, one in queue[:_BATCH] if one.children is None)])
+            for child in node.children or ():
                 if (rest := estimate(child)) < math.inf:
                     heapq.heappush(queue, (child.cost + rest, next(order), child))
 
@@ -84,17 +87,24 @@ class Lattice:
             node = parent
         return Path.joined([self._space.start, *parts[::-1]])
 
-    def _children(self, node: Node) -> list[Node]:
-        if node.children is None:
-            space = self._space
-            axle = node.axle + cmath.rect(1, node.heading) * self._axle[:, 1::2]
-            heading = node.heading + self._heading[:, 1::2]
-            edges = np.flatnonzero(space.fits(axle, heading).all(axis=1))
-            axle, heading = axle[edges, -1], heading[edges, -1]
-            centres = axle + space.to_centre * np.exp(1j * heading)
-            cramped = np.maximum(1 - (space.distance(centres) - space.geometry.width / 2) / _ROOMY, 0)
-            toll = 1 + _NEAR_COST * cramped + _UNOBSERVED_COST * ~space.seen_free(centres)
-            costs = node.cost + self._length[edges] * toll + self._change_cost[node.edge, edges]
-            rows = zip(axle.tolist(), heading.tolist(), costs.tolist(), edges.tolist(), strict=True)
-            node.children = [Node(point, angle, cost, node, edge) for point, angle, cost, edge in rows]
-        return node.children
+    def _expand(self, nodes: list[Node]) -> None:
+        """Arrays go by node, edge and pose."""
+        space = self._space
+        starts, facing = (
+            np.array([[node.axle] for node in nodes]),
+            np.array([[node.heading] for node in nodes]),
+        )
+        axle = starts[..., None] + np.exp(1j * facing)[..., None] * self._axle[:, 1::2]
+        heading = facing[..., None] + self._heading[:, 1::2]
+        owners, edges = np.nonzero(space.fits(axle, heading).all(axis=-1))
+        axle, heading = axle[owners, edges, -1], heading[owners, edges, -1]
+        centres = axle + space.to_centre * np.exp(1j * heading)
+        cramped = np.maximum(1 - (space.distance(centres) - space.geometry.width / 2) / _ROOMY, 0)
+        toll = 1 + _NEAR_COST * cramped + _UNOBSERVED_COST * ~space.seen_free(centres)
+        changes = self._change_cost[np.array([node.edge for node in nodes])[owners], edges]
+        children: list[list[Node]] = [[] for _ in nodes]
+        columns = owners, axle, heading, self._length[edges] * toll + changes, edges
+        for owner, point, angle, cost, edge in zip(*(column.tolist() for column in columns), strict=True):
+            children[owner].append(Node(point, angle, nodes[owner].cost + cost, nodes[owner], edge))
+        for node, own in zip(nodes, children, strict=True):
+            node.children = own

@@ -27,6 +27,9 @@ class Region(NamedTuple):
     def name(self, direction: int) -> str:
         return self.names[direction == BACKWARDS]
 
+    def widened(self, metres: float) -> "Region":
+        return self._replace(least_radius=self.least_radius - metres, least_aside=self.least_aside - metres)
+
     def covers(self, centres: Points, direction: int) -> Mask:
         bearing = np.degrees(np.arctan2(centres.imag, direction * centres.real))
         far = (np.abs(centres) >= self.least_radius) & (np.abs(centres.imag) >= self.least_aside)
@@ -41,11 +44,12 @@ class Region(NamedTuple):
     def endings(self, space: Space, poses: Path, direction: int, turned_round: bool = False) -> Mask:
         """Which of `poses` can end this manoeuvre. With `turned_round`, the car goes nose first."""
         centres = poses.ahead(space.to_centre)
-        ends = self.holds(centres, poses.heading - math.pi * turned_round, direction) & space.seen_free(
-            centres
-        )
+        way = FORWARDS if turned_round else direction
+        bumpers = centres + way * space.geometry.length / 2 * np.exp(1j * poses.heading)
+        ends = self.holds(centres, poses.heading - math.pi * turned_round, direction)
+        ends &= space.seen_free(centres) & space.seen_free(bumpers)
         axle, heading = poses.axle[ends, None], poses.heading[ends, None]
-        onward = np.linspace(0, self.run_out, 4) * (FORWARDS if turned_round else direction)
+        onward = way * np.linspace(0, self.run_out, 4)
         beyond = axle + onward * np.exp(1j * heading)
         ends[ends] = (space.clearance(beyond, np.broadcast_to(heading, beyond.shape)) > 0.1).all(axis=1)
         return ends
@@ -53,8 +57,8 @@ class Region(NamedTuple):
 
 REGIONS = (
     Region(("forward", "reverse", "turnaround"), (-20, 20), (-30, 30), 0, 5.0, 0.0, 1.2),
-    Region(("left", "reverse-left", "turnaround-left"), (12, 110), (30, 135), 90, 8.0, 6.0, 2.5),
-    Region(("right", "reverse-right", "turnaround-right"), (-110, -12), (-135, -30), -90, 8.0, 6.0, 2.5),
+    Region(("left", "reverse-left", "turnaround-left"), (12, 110), (30, 135), 90, 8.0, 6.0, 3.5),
+    Region(("right", "reverse-right", "turnaround-right"), (-110, -12), (-135, -30), -90, 8.0, 6.0, 3.5),
 )
 NAMES = tuple(region.names[kind] for kind in range(3) for region in REGIONS)
 # For a person: three rows of three, each manoeuvre on the side of the car that it leads to.

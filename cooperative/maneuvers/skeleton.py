@@ -53,7 +53,10 @@ class Skeleton:
         space, rings = self._space, np.array(_RINGS)
         on_ring = (np.abs(np.abs(self.points)[:, None] - rings) < 0.3).any(axis=1)
         marks = self.points[junction_or_end | on_ring]
-        marks = marks[space.seen_free(marks)]
+        # The skeleton of a side street that is half in shadow runs along the shadow's edge.
+        around = marks[:, None] + _ARRIVED / 2 * np.array([0, 1, 1j, -1, -1j])
+        seen = space.seen_free(around)
+        marks = around[np.arange(len(marks)), seen.argmax(axis=1)][seen.any(axis=1)]
         clusters = [marks[members] for members in dbscan(marks, _MERGED)]
         # The member nearest to the midpoint, which itself may lie off the skeleton.
         goals = np.array(
@@ -69,8 +72,7 @@ class Skeleton:
 
     def candidates(self, direction: int) -> list[Path]:
         lattice = Lattice(self._space, _TARGETS, [direction])
-        # With too little room for a goal, a short way straight on may still be worth offering.
-        paths = [self._straight_on(direction)]
+        paths = []
         for region in REGIONS:
             reached = 0
             for goal in self._goals_in(region, direction):
@@ -80,14 +82,9 @@ class Skeleton:
                     break
         return [path for path in paths if len(path) > 1]
 
-    def _straight_on(self, direction: int) -> Path:
-        axle = self._space.start.axle + direction * np.arange(0, _RINGS[1], 0.25)
-        fits = np.logical_and.accumulate(self._space.fits(axle, np.zeros(len(axle))))
-        return Path(axle[fits], np.zeros(int(fits.sum())))
-
     def _goals_in(self, region: Region, direction: int) -> list[complex]:
         """Far and roomy ones first, and none that only a long detour leads to."""
-        goals = self.goals[region.covers(self.goals, direction)]
+        goals = self.goals[region.widened(_ARRIVED).covers(self.goals, direction)]
         detour = self._roadmap.from_car(goals) - np.abs(goals)
         worth = np.abs(goals) + 4 * np.minimum(self._space.distance(goals), _OPEN) - 2 * detour
         worth += np.abs(goals.imag) * (0.5 if region.ideal_turn else -1.0)
@@ -105,9 +102,10 @@ class Skeleton:
         def estimate(node: Node) -> float:
             return _HASTE * to_goal(node.axle + cmath.rect(to_centre, node.heading))
 
-        best = lattice.root
+        best, nearest = lattice.root, math.inf
         for node in lattice.search(estimate, _EXPANSIONS):
-            best = min(best, node, key=estimate)
+            if (left := estimate(node)) < nearest:
+                best, nearest = node, left
             if abs(node.axle + cmath.rect(to_centre, node.heading) - goal) < _ARRIVED:
                 return lattice.path_to(node)
         return lattice.path_to(best)

@@ -39,7 +39,8 @@ class Space:
     def distance(self, points: Points) -> Values:
         """Metres to the nearest occupied cell."""
         scaled = (self.pose.outward(points).ravel() - self.grid.corner) / CELL
-        distance: Values = ndimage.map_coordinates(self.distances, [scaled.imag, scaled.real], order=1)
+        distance = np.empty(len(scaled))
+        ndimage.map_coordinates(self.distances, [scaled.imag, scaled.real], distance, order=1)
         return distance.reshape(points.shape)
 
     def potential(self, points: Points) -> Values:

@@ -23,7 +23,7 @@ _AFTER_FIRST = 20  # expansions for the other ways on, once one is found
 _HASTE = 3.0  # weight of the arc that is still to turn
 _NEARLY_ROUND = math.radians(70)  # from here on, a clothoid to the way on is tried
 _FORKS = 120  # poses after a turn, at which a path may leave it for another way on
-_JOINS = slice(0, 100, 6)  # the poses of a way on that it may be joined at
+_JOINS = slice(0, 150, 6)  # the poses of a way on that it may be joined at
 _LONGEST_JOIN = 1.25  # times the chord
 
 
@@ -72,7 +72,7 @@ def _join(space: Space, node: Node, way_on: Path) -> Path | None:
     options = np.flatnonzero(usable & (fits.length > 1.0))
     if not len(options):
         return None
-    for index in dict.fromkeys([options[len(options) // 2], options[0]]):
+    for index in dict.fromkeys(options[[len(options) // 2, len(options) // 4, 0]].tolist()):
         bridge = fits.sampled(index).placed(Pose(node.axle.real, node.axle.imag, node.heading))
         if space.fits(bridge.axle, bridge.heading).all():
             rest = way_on[int(poses[index]) + 1 :]
