@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from cooperative.cli import heat_options as options
+from cooperative.cli import hmi_options
 from cooperative.cli.drive import stopping_on_signals
 from cooperative.cli.terminal import default_folder, print_verdict, printable, progress
 from cooperative.errors import InputError
@@ -43,6 +44,9 @@ def convoy(
         ),
     ] = None,
     speed: Annotated[float, typer.Option(metavar="X", help="Slows every clock, for a busy machine.")] = 1.0,
+    hmi: hmi_options.Hmi = False,
+    listen: hmi_options.Listen = None,
+    token: hmi_options.Token = None,
     leader_trace: options.LeaderTrace = None,
     time_column: options.Column = None,
     speed_column: options.Column = None,
@@ -57,7 +61,8 @@ def convoy(
         raise InputError(f"--speed {speed:g}: choose from 0.05 to 4; 1 is real time")
     trace = leader_trace, time_column, speed_column, time_unit, speed_unit, trace_run
     given = options.HeatOptions(scenario, cars, headway, conditions, profile, *trace, tuple(settings or ()))
-    loaded = given.load()
+    site = hmi_options.site(hmi, listen, token)
+    loaded = given.load(*["teammate.enabled=true"] * hmi)
     folder = out or default_folder(loaded.file.name, "-convoy")
     heat = Convoy(
         loaded,
@@ -65,10 +70,12 @@ def convoy(
         folder,
         open_slots=open_slots or (),
         speed=speed,
+        hmi=site,
         first_port=first_port or 0,
         say=lambda text: print(printable(text), file=sys.stderr, flush=True),
     )
     words = [] if speed == 1 else ["--speed", f"{speed:g}"]
+    words += ["--hmi"] * hmi
     for label in open_slots or ():
         words += ["--open", label]
     for fault in faults or ():

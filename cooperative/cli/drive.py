@@ -4,6 +4,7 @@ import math
 import os
 import re
 import signal
+import socket
 import sys
 import threading
 import time
@@ -14,13 +15,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from cooperative.cli import hmi_options
 from cooperative.cli.terminal import printable
 
 if TYPE_CHECKING:
     from cooperative.events import Event
+    from cooperative.hmi.cockpit.host import Site
     from cooperative.runtime.drive import Drive
     from cooperative.runtime.profile import DriveProfile
-    from cooperative.stack import Inputs, Outputs, Setup, Stack
+    from cooperative.stack import Inputs, Outputs, Setup
 
 Vehicle = Annotated[str, typer.Argument(metavar="VEHICLE.toml", help="The car, its devices and its road.")]
 Set = Annotated[
@@ -39,15 +42,27 @@ def drive(
         Path | None, typer.Option(metavar="DIR", help="For the recording.  [default: out/drive-DATE-TIME]")
     ] = None,
     duration: Annotated[float | None, typer.Option(metavar="S", min=0, help="End after this long.")] = None,
+    hmi: hmi_options.Hmi = False,
+    listen: hmi_options.Listen = None,
+    token: hmi_options.Token = None,
+    teammate_socket: Annotated[int | None, typer.Option(hidden=True)] = None,  # from `coop convoy`
 ) -> None:
     """Run the stack on a car, and record the drive. It never engages until the driver asks."""
     from cooperative.runtime.drive import Drive
-    from cooperative.runtime.profile import load_for_the_road
+    from cooperative.runtime.profile import load_for_the_road, make_stack
 
     profile, setup = load_for_the_road(vehicle, settings or ())
     folder = out or Path("out") / time.strftime("drive-%Y%m%d-%H%M%S")
     sys.setswitchinterval(_SWITCH_INTERVAL)
-    with Drive(profile, make_stack(setup, profile), folder) as live, stopping_on_signals(live.stop):
+    with (
+        _teammate(profile, setup, hmi_options.site(hmi, listen, token), teammate_socket) as end,
+        Drive(profile, make_stack(setup, profile), folder) as live,
+        stopping_on_signals(live.stop),
+    ):
+        if end is not None:
+            from cooperative.runtime.teamwork import attach
+
+            attach(live, end)
         role = "the driver may engage" if profile.commands else "listening only: the profile has no commands"
         _say(f"{profile.name}, station {setup.station_id}; {role}")
         live.subscribe(_print_events, backlog=1000)
@@ -64,19 +79,23 @@ def drive(
         )
 
 
-def make_stack(setup: "Setup", profile: "DriveProfile | None") -> "Stack":
-    """With the profile's own planner and controller, if it names any."""
-    from cooperative.stack import Stack
+@contextmanager
+def _teammate(
+    profile: "DriveProfile", setup: "Setup", site: "Site | None", inherited: int | None
+) -> Iterator[socket.socket | None]:
+    """The car's end of the line to its teammate, if it has one."""
+    if inherited is not None:
+        with socket.socket(fileno=inherited) as end:
+            yield end
+    elif site is None and not profile.teammate.enabled:
+        yield None
+    else:
+        from cooperative.hmi.cockpit.host import Host, Member
 
-    named = {role: getattr(profile, role, None) for role in ("planner", "controller")}
-    classes = {}
-    for role, reference in named.items():
-        if reference:
-            from cooperative.files.plugins import check_class, load_class
-
-            check_class(reference, role)
-            classes[role] = load_class(reference)
-    return Stack(setup, **classes)
+        with Host([Member("car", setup, profile.teammate)], site) as host:
+            if host.url:
+                _say(f"HMI: {host.url}")
+            yield host.cars[0]
 
 
 @contextmanager

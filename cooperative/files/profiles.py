@@ -24,6 +24,19 @@ def read_profile(name: str | Path) -> tuple[Path, Table]:
     return path, read_with_bases(path, "vehicle", built_in, _anchored)
 
 
+def anchor_teammate(file: Table, folder: Path) -> None:
+    """Makes the paths in a file's `[teammate]` table hold from any directory."""
+    if not isinstance(table := file.get("teammate"), dict):
+        return
+    if isinstance(driver := table.get("driver"), str):
+        table["driver"] = str(folder.absolute() / driver)
+    if isinstance(names := table.get("components"), list):
+        table["components"] = [
+            str(folder.absolute() / name) if isinstance(name, str) and ".py:" in name.lower() else name
+            for name in names
+        ]
+
+
 def _anchored(table: Table, folder: Path) -> Table:
     def beside(name: object, *others: Path) -> object:
         if isinstance(name, str) and name and len(name) < 250 and "\0" not in name:
@@ -35,6 +48,7 @@ def _anchored(table: Table, folder: Path) -> Table:
     def part(key: str) -> Table:
         return found if isinstance(found := table.get(key), dict) else {}
 
+    anchor_teammate(table, folder)
     for bus in part("can").values():
         if isinstance(bus, dict) and "dbc" in bus:
             names = bus["dbc"] if isinstance(bus["dbc"], list) else [bus["dbc"]]

@@ -18,6 +18,7 @@ from cooperative.devices.gnss.receiver import read_nmea
 from cooperative.devices.gnss.solution import GnssSettings
 from cooperative.devices.radio import LinkSettings
 from cooperative.errors import InputError
+from cooperative.files.plugins import check_class, load_class
 from cooperative.files.profiles import read_profile
 from cooperative.files.roads import RoadChoice, load_road
 from cooperative.files.toml import convert, merged, parse_assignment
@@ -29,7 +30,8 @@ from cooperative.planning import Crossing, Mission
 from cooperative.runtime.interface.gate import Gate
 from cooperative.runtime.interface.wire import Wiring
 from cooperative.settings import Finite, Settings
-from cooperative.stack import Setup, StackSettings, VehicleProfile
+from cooperative.stack import Setup, Stack, StackSettings, VehicleProfile
+from cooperative.teammate.settings import TeammateSettings
 
 StationId = Annotated[int, msgspec.Meta(ge=1, le=4_294_967_295)]
 
@@ -99,6 +101,7 @@ class DriveProfile(VehicleProfile, frozen=True, kw_only=True):
     planner: str | None = None  # "file.py:Class" or "package.module:Class"
     controller: str | None = None
     clock: ClockSettings = ClockSettings()
+    teammate: TeammateSettings = TeammateSettings()
 
     @property
     def wiring(self) -> Wiring:
@@ -155,3 +158,13 @@ def load_for_the_road(name: str | Path, settings: Sequence[str] = ()) -> tuple[D
         fitted = replace(profile.sensors, radars=profile.sensors.radars[: len(profile.radars)])
         profile = replace(profile, sensors=fitted)
         return profile, profile.setup()
+
+
+def make_stack(setup: Setup, profile: DriveProfile | None) -> Stack:
+    """With the profile's own planner and controller, if it names any."""
+    classes = {}
+    for role in ("planner", "controller"):
+        if reference := getattr(profile, role, None):
+            check_class(reference, role)
+            classes[role] = load_class(reference)
+    return Stack(setup, **classes)

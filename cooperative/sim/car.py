@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from cooperative.actuation import CarFeedback, StateReport, VehicleInterface
 from cooperative.files.plugins import load_class
 from cooperative.perception import WheelSpeeds
-from cooperative.sim.driver.dashboard import LocalDashboard, Dashboard
+from cooperative.sim.driver.dashboard import Dashboard, LocalDashboard
 from cooperative.sim.entrant import FIRST_ID, Entrant
 from cooperative.sim.gnss import Gnss
 from cooperative.sim.plant import Plant
@@ -94,7 +94,7 @@ class StackCar(Car):
         actuated = self.interface.step(now, feedback, outputs.control, outputs.state)
         self.signals, self._report = actuated.signals, actuated.report
         if self.team:
-            self.team.observe(now, inputs, outputs, actuated.odometry)
+            self.team.observe(now, inputs, outputs, actuated)
         for event in outputs.events:
             world.log(self.id, event)
         return outputs.frames

@@ -10,7 +10,7 @@ import msgspec
 from cooperative.analysis.judge.criteria import MEASURES
 from cooperative.errors import InputError
 from cooperative.files.plugins import check_class
-from cooperative.files.profiles import load_profile
+from cooperative.files.profiles import anchor_teammate, load_profile
 from cooperative.files.roads import load_road
 from cooperative.files.toml import (
     Table,
@@ -24,7 +24,6 @@ from cooperative.files.toml import (
 from cooperative.files.trace import SpeedTrace
 from cooperative.resources import data_folder
 from cooperative.sim.scenario import Scenario, ScenarioFile
-from cooperative.teammate.settings import anchor_teammate
 
 T = TypeVar("T", bound=msgspec.Struct)
 TRUCK = "truck"

@@ -54,7 +54,7 @@ class Teamwork:
             facts.engaged_outside = self._spent = True
         elif modes.state in _ENGAGING:
             engage = self._engage(now, modes.state != before)
-        elif modes.state != before:
+        elif modes.state != before and modes.state != "halting":
             facts.engaged_outside = False
             if modes.state == "assisted" and before not in ("manual-only", "wake-request"):
                 engage = False
@@ -138,12 +138,13 @@ class Teamwork:
         mode, state = MODES[modes.state], outputs.state
         if self._external_drives and request.external_state is not None and state is not None:
             state = _with_own_mode(request.external_state, state)
+        held = facts.engaged or modes.state == "halting"
         cooperation = Cooperation(
             mode=mode,
             sub_mode=modes.state,
             reason=modes.reason,
-            pedals="automation" if facts.engaged else "driver",
-            wheel="automation" if facts.engaged and mode is not CooperationMode.SHARING else "driver",
+            pedals="automation" if held else "driver",
+            wheel="automation" if held and mode is not CooperationMode.SHARING else "driver",
             request=self._requests.open,
             automation_barred=guards.automation_barred(facts, self._settings),
             sharing_barred=guards.sharing_barred(facts, self._settings),

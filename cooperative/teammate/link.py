@@ -54,7 +54,7 @@ class Link:
 
     def receive(self, most: int) -> list[tuple[int, object]]:
         """Each message with the number of its car."""
-        messages = []
+        messages: list[tuple[int, object]] = []
         with suppress(OSError):
             for _ in range(most):
                 data = self.socket.recv(_MAX_BYTES)

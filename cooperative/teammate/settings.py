@@ -1,7 +1,6 @@
 """The `[teammate]` table of a scenario or of a car's file."""
 
-from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import msgspec
 
@@ -28,16 +27,3 @@ class TeammateSettings(Settings, frozen=True):
     listen: tuple[str, ...] = ()  # where other processes join the bus, such as "tcp/127.0.0.1:7447"
     remote: bool = False  # allows `listen` off loopback
     risk: RiskSettings = RiskSettings()
-
-
-def anchor_teammate(file: dict[str, Any], folder: Path) -> None:
-    """Makes the paths in a file's `[teammate]` table hold from any directory."""
-    if not isinstance(table := file.get("teammate"), dict):
-        return
-    if isinstance(driver := table.get("driver"), str):
-        table["driver"] = str(folder.absolute() / driver)
-    if isinstance(names := table.get("components"), list):
-        table["components"] = [
-            str(folder.absolute() / name) if isinstance(name, str) and ".py:" in name.lower() else name
-            for name in names
-        ]

@@ -5,7 +5,7 @@ from collections import deque
 
 from msgspec.structs import replace
 
-from cooperative.actuation import ControlCommand, Odometry, StateCommand
+from cooperative.actuation import ControlCommand, InterfaceOutputs, Mode, StateCommand
 from cooperative.planning import Neighbour
 from cooperative.planning.team.messages import TeamInput
 from cooperative.stack import DriverRequest, Inputs, Outputs, Setup
@@ -29,13 +29,15 @@ class Tap:
         self._dismissed = False
         self._control: ControlCommand | None = None
         self._state: StateCommand | None = None
-        self._wheel_angle: float | None = None
+        self._vehicle: InterfaceOutputs | None = None
 
-    def status(self, now: float, inputs: Inputs, outputs: Outputs, odometry: Odometry | None) -> CarStatus:
+    def status(
+        self, now: float, inputs: Inputs, outputs: Outputs, vehicle: InterfaceOutputs | None
+    ) -> CarStatus:
         """After a step."""
         arrived = inputs.fix, inputs.scans, inputs.frames, inputs.wheels, inputs.report
         self._delivered |= {device: now for device, data in zip(_DEVICES, arrived, strict=True) if data}
-        self._wheel_angle = None if odometry is None else odometry.front_wheel_angle
+        self._vehicle = vehicle
         status = CarStatus(
             timestamp=stamp(now),
             cooperation=outputs.cooperation,
@@ -44,7 +46,7 @@ class Tap:
             control=outputs.control,
             state=outputs.state,
             report=inputs.report,
-            odometry=odometry,
+            odometry=None if vehicle is None else vehicle.odometry,
         )
         scene, plan, spacing = outputs.scene, outputs.plan, self._setup.settings.spacing
         if scene is None or plan is None:
@@ -85,10 +87,13 @@ class Tap:
         if self._dismissed:
             order, self._dismissed = Order(command="disengage"), False
             self._orders.clear()
+        if (vehicle := self._vehicle) is not None:
+            halting = vehicle.signals.enabled and vehicle.report.mode != Mode.AUTONOMOUS
+            team = replace(team, wheel_angle=vehicle.odometry.front_wheel_angle, halting=halting)
         control, state, self._control, self._state = self._control, self._state, None, None
         return replace(
             request,
-            team=replace(team, command=order.command, answer=order.answer, wheel_angle=self._wheel_angle),
+            team=replace(team, command=order.command, answer=order.answer),
             set_speed=request.set_speed if order.set_speed is None else order.set_speed,
             external_control=control,
             external_state=state,

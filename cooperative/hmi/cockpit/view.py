@@ -32,6 +32,8 @@ def summary(post: Post) -> View:
     limits = {"GNSS": health.gnss_age, "radar": health.radar_age, "radio": health.radio_age}
     limits |= {"wheels": health.odometry_age, "actuators": health.interface_age}
     devices = {name: age is not None and age <= limits[name] for name, age in status.device_ages.items()}
+    # A radio that has never heard anybody may just be on an empty road.
+    unknown = {"radio": None} if status.device_ages.get("radio") is None else {}
     failing = [each.name for each in post.teammate.health().components if each.failing]
     table: str = "overtake" if status.manoeuvre == cooperation.overtaking else setup.mission.kind
     if table == "merge":
@@ -52,7 +54,7 @@ def summary(post: Post) -> View:
         "manoeuvre": status.manoeuvre if automated else "",
         "waits_for": waits_for(table, status.manoeuvre) if automated else "",
         "level": status.level,
-        "devices": devices | {"enablers": not failing},
+        "devices": devices | unknown | {"enablers": not failing},
         "failing": failing,
     }
 

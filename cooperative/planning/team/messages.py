@@ -67,6 +67,7 @@ class TeamInput(msgspec.Struct, frozen=True, kw_only=True):
     passing: Passing | None = None
     limit: RouteLimit | None = None
     wheel_angle: float | None = None  # rad, of the front wheels as measured
+    halting: bool = False  # the vehicle interface has lost its commands, and is stopping the car by itself
 
 
 class Cooperation(msgspec.Struct, frozen=True, kw_only=True):

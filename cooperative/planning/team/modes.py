@@ -26,7 +26,7 @@ MODES = {
         (f"{_MANUAL} {_READY} wake-request taking-control", CooperationMode.MANUAL),
         (_AUTOMATED, CooperationMode.AUTOMATION),
         (_SHARED, CooperationMode.SHARING),
-        (_SAFE, CooperationMode.SAFE_MANOEUVRE),
+        (f"{_SAFE} halting", CooperationMode.SAFE_MANOEUVRE),
     )
     for state in states.split()
 }
@@ -49,11 +49,18 @@ class Modes(TableMachine):
             "the driver disengaged",
             when="dismissed",
         ),
-        Rule(f"{_DRIVING} {_SAFE}", "assisted", "the vehicle interface let go", when="released"),
+        Rule(f"{_DRIVING} {_SAFE}", "assisted", "the driver took over", when="released"),
+        Rule(_MANUAL, "halting", "the vehicle interface lost its commands", when="halting"),
+        Rule("halting", "assisted", "the driver took over", when="let_go"),
         Rule(_DRIVING, "stopping", "the car cannot drive on", when="failed"),
-        Rule(f"{_MANUAL} wake-request", "auto-driving", "engaged from outside", when="engaged_outside"),
         Rule(
-            f"{_MANUAL} sharing {_SAFE}", "automation-ready", "the driver asked for it", when="may_automate"
+            f"{_MANUAL} wake-request halting", "auto-driving", "engaged from outside", when="engaged_outside"
+        ),
+        Rule(
+            f"{_MANUAL} sharing {_SAFE} halting",
+            "automation-ready",
+            "the driver asked for it",
+            when="may_automate",
         ),
         Rule(f"{_MANUAL} auto-driving", "sharing-ready", "the driver asked for support", when="may_share"),
         Rule("automation-ready", "auto-driving", "the pedals and the wheel are released", when="engaged"),
@@ -87,7 +94,7 @@ class Modes(TableMachine):
         Rule("stopping", "stopped", "the car stands", when="standing"),
         Rule("stopping", "stopping", "the car is still braking", after="stop_time"),
     )
-    RESTING = ("manual-only", "assisted", "auto-driving", "sharing", "stopped")
+    RESTING = ("manual-only", "assisted", "auto-driving", "sharing", "stopped", "halting")
 
     def __init__(
         self, settings: CooperationSettings, now: float, requests: Requests, events: list[Event]
@@ -136,6 +143,12 @@ class Modes(TableMachine):
 
     def released(self) -> bool:
         return not self._facts.engaged
+
+    def halting(self) -> bool:
+        return self._facts.team.halting and not self._facts.engaged
+
+    def let_go(self) -> bool:
+        return not (self._facts.team.halting or self._facts.engaged)
 
     def engaged_outside(self) -> bool:
         return self._facts.engaged and self._facts.engaged_outside

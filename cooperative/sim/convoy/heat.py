@@ -18,6 +18,7 @@ from cooperative.devices.clock import Clock, ClockSettings
 from cooperative.errors import InputError
 from cooperative.events import Event
 from cooperative.files.atomic import appearing_whole
+from cooperative.hmi.cockpit.host import Site
 from cooperative.sim.conditions import Fault
 from cooperative.sim.convoy.air import Air
 from cooperative.sim.convoy.car import PORTS, WiredCar
@@ -25,6 +26,7 @@ from cooperative.sim.convoy.mishaps import Mishap, Strike
 from cooperative.sim.convoy.profiles import profile_text
 from cooperative.sim.convoy.seat import Seat
 from cooperative.sim.convoy.signals import MAX_RADARS
+from cooperative.sim.convoy.team import Team
 from cooperative.sim.convoy.verdict import conclude_convoy
 from cooperative.sim.entrant import Entrant
 from cooperative.sim.scenario import Scenario
@@ -51,11 +53,14 @@ class Convoy:
         first_port: int = 0,
         drive_options: Mapping[str, Sequence[str]] | None = None,
         say: Callable[[str], None] = lambda _: None,
+        hmi: Site | None = None,
     ) -> None:
         """`speed` slows every clock alike. `drive_options` adds to a car's `coop drive`, by its label."""
         self.scenario, self.seed, self.out = scenario, seed, Path(out)
         self.seats: dict[str, Seat] = {}  # by label, in lower case
         self.stopped = False
+        self.team: Team | None = None
+        self._hmi = hmi
         self._open = {label.lower() for label in open_slots}
         self._options = {label.lower(): words for label, words in (drive_options or {}).items()}
         self._first_port, self._say = first_port, say
@@ -116,6 +121,11 @@ class Convoy:
             self._seat(label)
         for injected in list(self._injected):
             self._check(injected, [node.label for node in world.nodes])
+        ours = [seat for label, seat in self.seats.items() if label not in self._open]
+        if teamed := [seat for seat in ours if seat.car.entrant.teammate]:
+            self.team = Team(teamed, self._hmi, self.inject, opened)
+            if self.team.host.url:
+                self._say(f"HMI: {self.team.host.url}")
         for label, seat in self.seats.items():
             if label in self._open:
                 self._say(f"Slot {seat.car.label} waits for a stack. Its ports are in {seat.profile}")
@@ -152,6 +162,8 @@ class Convoy:
         deadline = time.monotonic() + _STARTING
         while not self.stopped:
             self._idle()
+            if self.team is not None:
+                self.team.exchange(world)
             absent = [seat for seat in seats if not seat.car.is_ready(clock.now())]
             for seat in absent:
                 if seat.has_ended or (seat.process is not None and time.monotonic() > deadline):
@@ -172,6 +184,8 @@ class Convoy:
         while not world.steps or not (world.over or self.stopped):
             time.sleep(clock.until(world.now))
             lag = max(lag, clock.now() - world.now)
+            if self.team is not None:
+                self.team.exchange(world)
             self._strike(world)
             world.step()
             for seat in self.seats.values():

@@ -29,6 +29,7 @@ class Seat:
         self.car, self.folder = car, folder
         self.profile = folder / "vehicle.toml"
         self.process: subprocess.Popen[bytes] | None = None
+        self.teammate_end: int | None = None  # a socket that the process inherits
         write_atomically(self.profile, [profile_text])
         for earlier in ("drive.mcap", "drive.pcap", "drive.log"):
             (folder / earlier).unlink(missing_ok=True)
@@ -37,12 +38,15 @@ class Seat:
 
     def start(self, options: Sequence[str]) -> None:
         command = ["-P", "-m", "cooperative", "drive", str(self.profile), "--out", str(self.folder), *options]
+        ends = [] if self.teammate_end is None else [self.teammate_end]
+        command += [f"--teammate-socket={end}" for end in ends]
         with (self.folder / "drive.log").open("wb") as log:
             self.process = subprocess.Popen(
                 [sys.executable, *command],
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
+                pass_fds=ends,
                 process_group=0,  # Ctrl-C is for the world, which then ends each car in good order
                 # Even if the world is killed, no car runs on.
                 preexec_fn=partial(ctypes.CDLL(None).prctl, _PR_SET_PDEATHSIG, int(signal.SIGKILL)),

@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from cooperative.actuation import Odometry
+from cooperative.actuation import InterfaceOutputs
 from cooperative.planning.team.messages import Cooperation
 from cooperative.stack import Inputs, Outputs, Setup
 from cooperative.teammate import topics
@@ -35,8 +35,8 @@ class LocalDashboard:
         else:
             self.teammate.bus.publish(topics.FACE, message)
 
-    def observe(self, now: float, inputs: Inputs, outputs: Outputs, odometry: Odometry) -> None:
+    def observe(self, now: float, inputs: Inputs, outputs: Outputs, vehicle: InterfaceOutputs) -> None:
         self.cooperation = outputs.cooperation
-        self.teammate.step(self.tap.status(now, inputs, outputs, odometry))
+        self.teammate.step(self.tap.status(now, inputs, outputs, vehicle))
         for message in self.teammate.for_car():
             self.tap.put(message)

@@ -35,6 +35,9 @@ TASKS = {
     "stopped": DriverTasks(
         "Safe Manoeuvre", "The car has stopped. Take over when able.", _WATCH, ("engage", "disengage")
     ),
+    "halting": DriverTasks(
+        "Safe Manoeuvre", "The computer stalled. Press the brake to take over.", _WATCH, ("engage",)
+    ),
 }
 
 

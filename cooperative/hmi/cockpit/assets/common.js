@@ -25,7 +25,8 @@ export function fill(list, items) {
   list.replaceChildren(...items.map(([text, className]) => make("li", className, text)));
 }
 
-export const deviceItems = (car) => Object.entries(car.devices).map(([name, ok]) => [`${ok ? "✓" : "✕"} ${name}`, ok ? "" : "bad"]);
+export const deviceItems = (car) =>
+  Object.entries(car.devices).map(([name, ok]) => (ok === null ? [`– ${name}`, "idle"] : ok ? [`✓ ${name}`, ""] : [`✕ ${name}`, "bad"]));
 
 let noteTimer;
 export function note(text) {

@@ -70,7 +70,7 @@ function drawBody(pen, track, project) {
   const [feet, tall] = [corners(track), track.size[0] > 7.5 ? 3.6 : 1.5];
   const colour = SOURCES[track.source];
   if (feet.some(([forward]) => forward < NEAREST)) feet.forEach((foot) => (foot[0] = Math.max(foot[0], NEAREST)));
-  pen.globalAlpha = track.doubted ? 0.3 : 0.9;
+  pen.globalAlpha = track.doubted ? 0.3 : track.age > STALE ? 0.6 : 1;
   for (const [a, b] of [[2, 3], [1, 2], [3, 0], [0, 1]]) {
     const face = [project(feet[a]), project(feet[b]), project(feet[b], tall), project(feet[a], tall)];
     trace(pen, [...face, face[0]], { fill: a === 0 ? "#344152" : "#1c2530", stroke: colour, width: 1.5 });
@@ -92,7 +92,7 @@ export function drawWindscreen(canvas, { scene, notices }) {
     const scale = focus / (forward + EYE.back);
     return [width / 2 - left * scale, horizon + (EYE.height - up) * scale];
   };
-  drawRoad(pen, scene, project, NEAREST, 300);
+  drawRoad(pen, scene, project, NEAREST, 380);
   const ahead = scene.tracks.filter((track) => track.at[0] + track.size[0] / 2 > 0);
   for (const track of ahead.sort((a, b) => b.at[0] - a.at[0])) drawBody(pen, track, project);
   for (const { place, severity } of notices) {
@@ -103,9 +103,9 @@ export function drawWindscreen(canvas, { scene, notices }) {
 export function drawTopDown(canvas, { scene, notices }) {
   const { pen, width, height } = begin(canvas);
   if (!scene) return;
-  const [behind, ahead] = [45, 135];
+  const [behind, ahead] = [35, 110];
   const along = height / (behind + ahead);
-  const across = Math.min(width / 17, along * 4.5); // lanes are drawn wider than they are
+  const across = Math.min(width / 17, along * 2.8); // lanes are drawn wider than they are
   const project = ([forward, left]) => [width / 2 - left * across, (ahead - forward) * along];
   drawRoad(pen, scene, project, -behind, ahead);
   Object.assign(pen, { fillStyle: "#9aa6b5", textAlign: "left" });
