@@ -2,11 +2,11 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from scipy.optimize import linear_sum_assignment
 
-from cooperative.geo.angles import from_local, to_local
+from cooperative.geo.angles import from_local
 from cooperative.perception.ego import Ego
 from cooperative.perception.measurements import RadarMount, RadarScan, RadarView
 from cooperative.perception.settings import TrackingSettings
@@ -56,21 +56,31 @@ def echoes_of(scan: RadarScan, mount: RadarMount, view: RadarView, ego: Ego) -> 
     return echoes
 
 
-def _cost(track: Track, point: tuple[float, float], echo: Echo, settings: TrackingSettings) -> float:
-    along, across = to_local(echo.x - point[0], echo.y - point[1], track.heading)
-    if abs(across) > settings.lateral_gate + echo.across_std:
-        return _NO_MATCH
+def _costs(
+    track: Track, echoes: Sequence[Echo], near: Iterable[int], view: RadarView, settings: TrackingSettings
+) -> list[float]:
+    """The squared Mahalanobis distance to each of the `near` echoes, less the bonuses."""
+    cos, sin = math.cos(track.heading), math.sin(track.heading)
+    x, y = track.box.echo_point(view.x, view.y)
     variance = track.position_std**2 + _WANDER**2
-    speed = to_local(echo.east_speed, echo.north_speed, track.heading)[0] - track.speed
-    distance = (
-        along**2 / (variance + echo.along_std**2)
-        + across**2 / (variance + echo.across_std**2)
-        + (speed / (0.8 + track.unfused_for)) ** 2
-    )
-    same_object = track.echo_id == echo.id
-    if distance > settings.gate * (2 if same_object else 1):
-        return _NO_MATCH
-    return distance - _SAME_OBJECT_BONUS * same_object - _STATION_BONUS * (track.station_id is not None)
+    costs = [_NO_MATCH] * len(echoes)
+    for index in near:
+        echo = echoes[index]
+        east, north = echo.x - x, echo.y - y
+        across = north * cos - east * sin
+        if abs(across) > settings.lateral_gate + echo.across_std:
+            continue
+        speed = echo.east_speed * cos + echo.north_speed * sin - track.speed
+        distance = (
+            (east * cos + north * sin) ** 2 / (variance + echo.along_std**2)
+            + across**2 / (variance + echo.across_std**2)
+            + (speed / (0.8 + track.unfused_for)) ** 2
+        )
+        same_object = track.echo_id == echo.id
+        if distance <= settings.gate * (2 if same_object else 1):
+            bonus = _SAME_OBJECT_BONUS * same_object + _STATION_BONUS * (track.station_id is not None)
+            costs[index] = distance - bonus
+    return costs
 
 
 def assign(
@@ -81,17 +91,15 @@ def assign(
         return {}
     # Echoes in the order of their range, so that a track is compared only with those at about its own.
     by_range = sorted((math.hypot(echo.x - view.x, echo.y - view.y), i) for i, echo in enumerate(echoes))
-    ranges = [distance for distance, _ in by_range]
+    ranges, indices = zip(*by_range, strict=True)
     widest = max(echo.across_std for echo in echoes)
     candidates, costs = [], []
     for track in tracks:
         reach = math.sqrt(2 * settings.gate * (track.position_std**2 + _WANDER**2 + widest**2))
         distance, slack = math.hypot(track.x - view.x, track.y - view.y), reach + track.length / 2
-        near = by_range[bisect_left(ranges, distance - slack) : bisect_right(ranges, distance + slack)]
+        near = indices[bisect_left(ranges, distance - slack) : bisect_right(ranges, distance + slack)]
         if near:
-            point, row = track.box.echo_point(view.x, view.y), [_NO_MATCH] * len(echoes)
-            for _, index in near:
-                row[index] = _cost(track, point, echoes[index], settings)
+            row = _costs(track, echoes, near, view, settings)
             if min(row) < _NO_MATCH:
                 candidates.append(track)
                 costs.append(row)

@@ -23,6 +23,7 @@ _SLACK = 0.01  # s, so that an interval of two steps is not missed by rounding
 _SAME_PLACE = 1.5  # m; two vehicles cannot be this close, so a new id there is an old station
 _MIN_ECHOES = 3  # before a radar-only object counts as a vehicle
 _SETTLED_ECHOES = 8  # after which a new object's speed and heading are known
+_LEAST_ALLOWANCE = 4
 _NEAR = 70.0  # m
 _MAX_RADAR_ONLY = 128
 _SENDERS_A_TRACK = 4  # a sender is cheap to remember, and some have no track
@@ -38,6 +39,7 @@ class Tracker:
         self._tracks: list[Track] = []
         self._by_station: dict[int, Track] = {}
         self._keys = count(1)
+        self._allowance = 0  # fusions of background tracks that the step has time for
         self._absences = Absences(settings, events)
         self._by_distance: list[tuple[float, int]] | None = None  # made when there are too many stations
 
@@ -46,6 +48,7 @@ class Tracker:
     ) -> list[Track]:
         """The tracks that are believed. `focus` holds the keys of those that control depends on."""
         now, self._by_distance = ego.time, None
+        self._allowance = _LEAST_ALLOWANCE + len(self._by_station) // 6
         for track in self._tracks:
             track.extrapolate(now)
         for claim in received.awareness:
@@ -66,9 +69,13 @@ class Tracker:
 
     def _due(self, track: Track, fused_at: float, now: float, focus: Container[int]) -> bool:
         unheard = now - track.heard_at > self._settings.background_interval
-        urgent = track.key in focus or (unheard and (track.near or track.echoes < _SETTLED_ECHOES))
-        interval = self._settings.focus_interval if urgent else self._settings.background_interval
-        return now - fused_at > interval - _SLACK
+        lively = (track.near and track.has_moved) or track.echoes < _SETTLED_ECHOES
+        if track.key in focus or (unheard and lively):
+            return now - fused_at > self._settings.focus_interval - _SLACK
+        # Tracks that began together would all fall due in one step, so those past the allowance wait.
+        late = now - fused_at + _SLACK - self._settings.background_interval
+        self._allowance -= late > 0
+        return late > (0 if self._allowance >= 0 else self._settings.background_interval)
 
     def _hear(self, ego: Ego, claim: Awareness, focus: Container[int]) -> None:
         now = ego.time
@@ -155,6 +162,7 @@ class Tracker:
         view = mount.placed(ego.x, ego.y, ego.heading)
         echoes = echoes_of(scan, mount, view, ego)
         owners = assign(self._tracks, echoes, view, self._settings)
+        self._allowance = _LEAST_ALLOWANCE + len(echoes) // 4
         room = _MAX_RADAR_ONLY - (len(self._tracks) - len(self._by_station))
         for index, echo in enumerate(echoes):
             track = owners.get(index)

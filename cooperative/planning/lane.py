@@ -18,6 +18,8 @@ _CUT_IN_HORIZON = 1.5  # s
 _ONCOMING = -2.0  # m/s
 _STANDING = 0.5  # m/s
 _SLOWING = 1.0  # m/s² with which a bend is approached
+_FAR_TOO_FAST = 2.0  # m/s over the approach to a bend, as after engaging late; cruise control is too gentle
+_BEND_GAIN, _HARDEST_FOR_A_BEND = 0.6, 4.0  # 1/s and m/s²
 _BEND_STEP = 4  # m between the places where a bend is looked for
 
 
@@ -75,7 +77,10 @@ class LaneDriver:
         ahead = plan.ahead
         if plan.speed > 0 and ahead and ahead.gap_ahead < settings.platoon_reach and ahead.speed > _STANDING:
             plan.speed += settings.catch_up
-        plan.speed = min(plan.speed, self._context.road.layout.speed_limit, self._speed_for_bends(scene))
+        for_bends = self._speed_for_bends(scene)
+        plan.speed = min(plan.speed, self._context.road.layout.speed_limit, for_bends)
+        if ego.speed - for_bends > _FAR_TOO_FAST:
+            plan.acceleration = -min(_BEND_GAIN * (ego.speed - for_bends), _HARDEST_FOR_A_BEND)
         return plan
 
     def _path_at(self, along: float) -> PathPoint:

@@ -1,11 +1,12 @@
 import pytest
 
+from cooperative.geo.road import Layout, Road, Segment
 from cooperative.its import Cause, Hazard
 from cooperative.planning import Role
 from cooperative.planning.lane import LaneDriver
 from cooperative.planning.lane_change import LateralPath
 from cooperative.planning.scene import PlacedHazard
-from tests.builders import LENGTH, context, ego, neighbour, scene
+from tests.builders import FRAME, LENGTH, X0, Y0, context, ego, neighbour, scene
 
 
 def plan(*neighbours, own=None, **more):
@@ -37,6 +38,14 @@ def test_roadworks_slow_both_lanes_and_stop_the_closed_one(lateral, stop_in):
     works = PlacedHazard(Hazard(Cause.ROADWORKS, 0, 0, closed_lanes=(2,), speed_limit=11.0), 300.0)
     planned = plan(own=ego(lateral=lateral), hazards=[works])
     assert (planned.speed, planned.stop_in) == (11.0, stop_in)
+
+
+@pytest.mark.parametrize(("speed", "braking"), [(8.0, None), (22.0, -4.0)])
+def test_a_tight_bend_is_slowed_for_and_braked_for_if_that_is_too_late(speed, braking):
+    hairpin = Road.from_segments(FRAME, X0, Y0, 0.0, [Segment(150), Segment(30, 10)], Layout())
+    now = scene(ego(speed=speed))
+    planned = LaneDriver(context(road=hairpin), now).plan(now, 22.0)
+    assert planned.acceleration == braking and (planned.speed < 10) == (braking is not None)
 
 
 def test_a_lane_change_that_is_turned_back_stays_smooth():
