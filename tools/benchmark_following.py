@@ -28,7 +28,8 @@ STEP, STEPS_A_BEACON = 0.01, 10
 CRUISE, PLOEG = 1, 4  # SUMO's numbers for its controllers
 ROAD = """<net version="1.20">
 <location netOffset="0,0" convBoundary="0,0,5000,0" origBoundary="0,0,5000,0" projParameter="!"/>
-<edge id="road" from="a" to="b"><lane id="road_0" index="0" speed="60" length="5000" shape="0,0 5000,0"/></edge>
+<edge id="road" from="a" to="b">
+<lane id="road_0" index="0" speed="60" length="5000" shape="0,0 5000,0"/></edge>
 <junction id="a" type="dead_end" x="0" y="0" incLanes="" intLanes="" shape="0,0 0,1"/>
 <junction id="b" type="dead_end" x="5000" y="0" incLanes="road_0" intLanes="" shape="5000,0 5000,1"/>
 </net>"""
