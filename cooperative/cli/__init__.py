@@ -16,6 +16,8 @@ COMMANDS = (
     "campaign",
     "convoy",
     "drive",
+    "doctor",
+    "replay",
     "analyze",
     "decode",
     "export",

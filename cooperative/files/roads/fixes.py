@@ -88,6 +88,12 @@ def table_fixes(path: Path, max_bytes: int) -> Fixes:
     return fixes
 
 
+def position_columns(table: Table) -> list[tuple[int, float]]:
+    """The columns of the latitude and the longitude, each with its factor to degrees."""
+    columns = _column(table, "latitude", _LATITUDE), _column(table, "longitude", _LONGITUDE)
+    return [(column, _scale(table, column)) for column in columns]
+
+
 def _is_missing(cell: str) -> bool:
     return is_empty(cell) or cell.casefold() == "nan"
 

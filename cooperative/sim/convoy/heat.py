@@ -36,6 +36,7 @@ from cooperative.stack import PERIOD
 _STARTING = 300.0  # s that our own processes may take to start
 _FIRST_LEAD = 10.0  # s ahead for which a heat with an appointed time is first called
 _ENDING = 5.0  # s that the processes get to end by themselves
+_HOPELESS = 2.0  # s of lag at which the heat is given up: the backlog only makes the world slower
 _BEHIND = 0.2  # s of lag at which the cars begin to find their sensors stale
 
 
@@ -181,7 +182,7 @@ class Convoy:
         world.on_air = air.carry
         running = list(self.seats.values())
         gc.freeze()
-        while not world.steps or not (world.over or self.stopped):
+        while not world.steps or not (world.over or self.stopped or lag > _HOPELESS):
             time.sleep(clock.until(world.now))
             lag = max(lag, clock.now() - world.now)
             if self.team is not None:

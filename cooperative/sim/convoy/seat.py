@@ -47,7 +47,7 @@ class Seat:
                 stdout=log,
                 stderr=log,
                 pass_fds=ends,
-                process_group=0,  # Ctrl-C is for the world, which then ends each car in good order
+                start_new_session=True,  # Ctrl-C is for the world, which then ends each car in good order
                 # Even if the world is killed, no car runs on.
                 preexec_fn=partial(ctypes.CDLL(None).prctl, _PR_SET_PDEATHSIG, int(signal.SIGKILL)),
             )

@@ -131,20 +131,23 @@ class CanServer(StreamServer):
     def receive(self, channel: bytes) -> dict[int, bytes]:
         """The last frame of each id that was sent on this channel. It also answers every client."""
         self.accept()
-        frames: dict[int, bytes] = {}
+        latest: dict[bytes, bytes] = {}
         for client in list(self.clients):
             for command in self._read(client):
                 verb, _, rest = command.partition(b" ")
                 if verb == b"send" and client.channel == channel:
-                    with suppress(ValueError):
-                        key, _, *data = (int(word, 16) for word in rest.split())
-                        frames[key] = bytes(data)
+                    latest[rest.partition(b" ")[0]] = rest
                 elif verb == b"open":
                     client.channel = rest
                     self._send(client, b"< ok >")
                 elif verb == b"rawmode":
                     client.raw_from = time.monotonic() + _SETTLING
                     self._send(client, b"< ok >")
+        frames = {}
+        for text in latest.values():
+            with suppress(ValueError):
+                key, _, *data = [int(word, 16) for word in text.split()]
+                frames[key] = bytes(data)
         return frames
 
     def _read(self, client: _Client) -> list[bytes]:

@@ -1,0 +1,141 @@
+"""CAN, GNSS and radio logs of one drive, read by a profile as the devices themselves would be."""
+
+import heapq
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from cooperative.analysis.capture import is_capture, read_capture
+from cooperative.devices.canbus.bus import Frame
+from cooperative.devices.canbus.car_reader import CarReader, WheelSample
+from cooperative.devices.canbus.database import Catalogue
+from cooperative.devices.gnss.solution import DAY, Quality, Solution
+from cooperative.errors import InputError
+from cooperative.runtime.profile import DriveProfile
+from cooperative.runtime.replay.can_log import CanLog, is_can_log
+from cooperative.runtime.replay.position_log import PositionLog, read_positions
+from cooperative.runtime.replay.timeline import (
+    as_if_engaged,
+    in_steps,
+    shift_into_era,
+    steady,
+    without_sensors,
+)
+from cooperative.runtime.replay.track_road import road_from
+from cooperative.runtime.requests import Requests
+from cooperative.runtime.sensing import Sensing
+from cooperative.stack import Inputs, Setup
+
+Arrival = bytes | Solution | WheelSample | tuple[str, Frame]
+
+
+class DeviceLogs:
+    """The stack's time is the logs' plus `shift`. `counts` tells what a pass has read."""
+
+    def __init__(self, paths: Sequence[Path], profile: DriveProfile) -> None:
+        self.notes: list[str] = []
+        self.counts: Counter[str] = Counter()
+        self._profile, self._catalogue = profile, Catalogue(profile.can)
+        captures = [path for path in paths if is_capture(path)]
+        self._capture = read_capture(captures) if captures else None
+        self._can = [CanLog(path) for path in paths if path not in captures and is_can_log(path)]
+        rest = [path for path in paths if path not in (*captures, *(log.path for log in self._can))]
+        if len(rest) > 1:
+            raise InputError(f"{rest[0]} and {rest[1]}: neither is a CAN log or a capture; give one GNSS log")
+        self._gnss = read_positions(rest[0], profile.gnss.latency) if rest else PositionLog([])
+        self.notes += self._gnss.notes
+        self._has_radar = self._has_wheels = False
+        self._buses = [self._route(log) for log in self._can]
+        starts = {str(log.path): log.start for log in self._can}
+        if first := next(iter(self._capture or ()), None):
+            starts[str(captures[0])] = first.time
+        if solutions := self._gnss.solutions:
+            if not self._gnss.dated and starts:
+                days = round((min(starts.values()) - solutions[0][0]) / DAY) * DAY
+                solutions[:] = [(stamp + days, solution) for stamp, solution in solutions]
+            starts[str(rest[0])] = solutions[0][0]
+        if not starts:
+            raise InputError(f"{paths[0]}: holds nothing with a time; give a log of a drive")
+        if (apart := max(starts.values()) - min(starts.values())) > DAY / 24:
+            early, late = (pick(starts, key=starts.__getitem__) for pick in (min, max))
+            raise InputError(f"{late} starts {apart:.0f} s after {early}; give logs that share one clock")
+        self.shift = shift_into_era(min(starts.values()))
+
+    def _devices(self) -> tuple[CarReader, Sensing]:
+        profile = self._profile
+        reader = CarReader(self._catalogue, profile.signals, profile.actuation, profile.geometry.wheelbase)
+        return reader, Sensing(profile, self._catalogue)
+
+    def _route(self, log: CanLog) -> dict[str, list[str]]:
+        """The profile's buses for each of a log's channels: by the channel's name, or else by the frames."""
+        reader, sensing = self._devices()
+        wanted = {bus: set[int]() for bus in self._profile.can}
+        for tap in reader.taps.values():
+            wanted[tap.codec.bus].add(tap.codec.key)
+        for radar in sensing.radars:
+            wanted[radar.bus] |= radar.codecs.keys()
+        routes = {}
+        for channel, keys in log.keys.items():
+            share = {
+                bus: len(ids & keys.keys()) / len(ids) for bus, ids in wanted.items() if ids & keys.keys()
+            }
+            named = [bus for bus in share if str(self._profile.can[bus].channel) == channel]
+            routes[channel] = named or sorted(share, key=share.__getitem__)[-1:]
+            self._has_radar |= any(radar.bus in routes[channel] for radar in sensing.radars)
+            self._has_wheels |= bool(reader.buses.intersection(routes[channel]))
+        if not any(routes.values()):
+            raise InputError(
+                f"{log.path}: the profile reads none of its frames; check [signals] and [[radars]]"
+            )
+        return routes
+
+    def setup(self) -> Setup:
+        """Without a road in the profile, the driven track is the road."""
+        profile, road = self._profile, None
+        if profile.road is None and profile.mission.crossing is None:
+            fixed = (s for _, s in self._gnss.solutions if s.quality is not Quality.NONE)
+            road = road_from([(s.latitude, s.longitude) for s in fixed], None, self.notes)
+        setup = profile.setup(road)
+        wheels = self._has_wheels or bool(self._gnss.wheels)
+        return replace(setup, settings=without_sensors(setup.settings, not self._has_radar, not wheels))
+
+    def _arrivals(self) -> Iterator[tuple[float, Arrival]]:
+        def on_buses(log: CanLog, buses: dict[str, list[str]]) -> Iterator[tuple[float, Arrival]]:
+            return ((frame.time, (bus, frame)) for channel, frame in log for bus in buses[channel])
+
+        streams = [on_buses(log, buses) for log, buses in zip(self._can, self._buses, strict=True)]
+        streams.append(iter(self._gnss.solutions))
+        streams.append((sample.time, sample) for sample in (() if self._has_wheels else self._gnss.wheels))
+        streams.append((frame.time, frame.ethernet) for frame in self._capture or () if not frame.sent)
+        for stamp, arrival in heapq.merge(*map(steady, streams), key=lambda item: item[0]):
+            yield stamp + self.shift, arrival
+
+    def steps(self) -> Iterator[tuple[float, Inputs]]:
+        (reader, sensing), requests = self._devices(), Requests()
+        counts = self.counts = Counter()
+        for now, arrivals in in_steps(self._arrivals()):
+            for stamp, arrival in arrivals:
+                if isinstance(arrival, bytes):
+                    sensing.frames.append(arrival)
+                elif isinstance(arrival, Solution):
+                    counts[f"GNSS: {arrival.quality}"] += 1
+                    sensing.hear_gnss(stamp, [arrival])
+                elif isinstance(arrival, WheelSample):
+                    sensing.wheels.append(arrival._replace(time=stamp))
+                else:
+                    bus, frames = arrival[0], [arrival[1]._replace(time=stamp)]
+                    counts[f"CAN frames on {bus}"] += 1
+                    reader.feed(bus, frames)
+                    sensing.hear_radars(bus, frames)
+            sensing.wheels += reader.take_wheels()
+            report = as_if_engaged(now)
+            yield now, sensing.take(report, requests.take(now, reader.wishes(now), report.mode))
+        counts["unreadable lines"] = self._gnss.bad + sum(log.bad for log in self._can)
+        codecs = {tap.codec for tap in reader.taps.values()}.union(
+            *(r.codecs.values() for r in sensing.radars)
+        )
+        for codec in codecs:
+            counts.update({f"CAN frames rejected: {why}": number for why, number in codec.rejected.items()})
+        self.notes += self._capture.warnings if self._capture else ()
