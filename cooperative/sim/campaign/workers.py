@@ -1,5 +1,6 @@
 """Where a campaign's heats run. Both ways yield each heat as it ends, and survive a worker's death."""
 
+import logging
 import multiprocessing
 import os
 import signal
@@ -87,6 +88,8 @@ def on_cluster(
     except ImportError:
         raise InputError("--scheduler needs dask: in the checkout, run pip install '.[cluster]'") from None
     dask: Any = distributed
+    # It would log a traceback for a lost scheduler, which is told below in one line.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         client = dask.Client(address, timeout=_CONNECT_TIMEOUT, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -106,8 +109,8 @@ def on_cluster(
             except dask.KilledWorker:
                 key, seed = futures[future]
                 yield HeatRecord(fingerprint=key, seed=seed, passed=False, error="it killed its workers")
-            except (OSError, dask.CancelledError) as error:
-                raise InputError(f"{address}: the cluster is lost ({error}); run again to resume") from None
+            except (OSError, dask.CancelledError):
+                raise InputError(f"{address}: the scheduler is lost; the same command resumes") from None
             except InputError:
                 raise
             except Exception as error:  # a heat's own crash is a record, so this is the cluster's

@@ -106,10 +106,10 @@ def test_no_heat_is_lost_or_run_twice_through_ctrl_c_kill_9_and_a_killed_worker(
     assert (result["resumed"], result["variants"][0]["passed"]["count"]) == (2, 6)
 
 
-def test_a_dask_cluster_finishes_the_campaign_when_a_worker_is_killed(rig):
+def test_a_dask_cluster_survives_a_killed_worker_and_a_killed_scheduler_loses_no_heat(rig):
     pytest.importorskip("distributed")
     card = rig.folder / "scheduler.json"
-    rig.start("dask", "scheduler", *_LOOPBACK, "--port", 0, "--scheduler-file", card)
+    scheduler = rig.start("dask", "scheduler", *_LOOPBACK, "--port", 0, "--scheduler-file", card)
     rig.until(lambda: card.exists() and card.read_text().rstrip().endswith("}"))
     address = json.loads(card.read_text())["address"]
     campaign = rig.campaign("--scheduler", address)
@@ -118,6 +118,19 @@ def test_a_dask_cluster_finishes_the_campaign_when_a_worker_is_killed(rig):
     rig.until(lambda: rig.held() == set(pids))
     os.kill(pids[0], signal.SIGKILL)
     assert rig.finish(campaign)["variants"][0]["passed"]["count"] == 6
+
+    rig.processes[-2].wait()
+    (rig.folder / f"held.{pids[1]}").unlink()
+    (rig.folder / "hold").touch()
+    campaign = rig.campaign("--scheduler", address, "--heats", 8)
+    rig.until(lambda: pids[1] in rig.held())
+    scheduler.kill()
+    _, err = campaign.communicate(timeout=300)
+    assert (campaign.returncode, err) == (
+        2,
+        f"coop: {address}: the scheduler is lost; the same command resumes\n",
+    )
+    assert rig.seeds() == [1, 2, 3, 4, 5, 6]
 
 
 def test_a_scheduler_that_does_not_answer_is_bad_input(tmp_path, monkeypatch):
