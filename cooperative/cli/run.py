@@ -35,7 +35,7 @@ def run(
     given = options.HeatOptions(scenario, cars, headway, conditions, profile, *trace, tuple(settings or ()))
     loaded = given.load()
     folder = out or default_folder(loaded.file.name)
-    total = loaded.trace.duration if loaded.trace else None
+    total = (loaded.file.duration or loaded.trace.duration) if loaded.trace else None
     with progress(loaded.file.name, total, "s simulated") as show:
         result = run_heat(
             loaded, seed, folder, command=given.command("run", seed), watch=lambda world: show(world.t)
