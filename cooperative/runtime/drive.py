@@ -35,6 +35,11 @@ _GOLDEN = 0.618034  # spreads any run of station ids evenly over a period, so th
 _HANDOVER = 0.008  # s after a step begins at which the interface looks for its command
 
 
+def step_phase(station_id: int) -> float:
+    """Seconds after each multiple of the period at which this station's steps are due."""
+    return station_id * _GOLDEN % 1 * PERIOD
+
+
 class Drive:
     """Use it in a `with`. `request`, `stop` and `vehicle` are for any thread."""
 
@@ -46,7 +51,7 @@ class Drive:
         self.amend: Callable[[float, Inputs], Inputs] = lambda _, inputs: inputs
         self.steps = self.missed_steps = 0
         self._stopped = False
-        self._phase = stack.setup.station_id * _GOLDEN % 1 * PERIOD
+        self._phase = step_phase(stack.setup.station_id)
         self._notices, self._requests = Notices(), Requests()
         self._feeds: list[Feed] = []
         self._sensing = Sensing(profile, Catalogue(profile.can))
