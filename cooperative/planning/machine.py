@@ -33,6 +33,7 @@ class TableMachine:
     def __init__(
         self, initial: str, now: float, timeouts: Settings, events: list[Event], escapes: bool = True
     ) -> None:
+        self.left_state: str | None = None
         self._now = self._entered_at = now
         self._true_since: dict[Rule, float] = {}
         self._timeouts = timeouts
@@ -59,6 +60,7 @@ class TableMachine:
         self._now = now
         for rule, trigger in self._triggers[self.state]:
             if self._holds(rule):
+                self.left_state = self.state
                 self._machine.events[trigger].trigger(self)
                 return
 

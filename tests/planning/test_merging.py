@@ -87,8 +87,17 @@ def test_a_lane_change_is_given_up_when_the_gap_collapses():
 
 def test_the_head_flag_is_taken_from_a_silent_car():
     car = Car()
-    car.run(2, neighbour(25, SPEED, lane=2))
-    assert car.plan.intent.head and car.escapes == ["take the head flag"]
+    car.run(2, neighbour(25, SPEED, lane=2, station_id=5), partner(8))
+    assert car.plan.intent.head
+    assert [(e.name, e.other) for e in car.events if e.kind == "escape"] == [("take the head flag", 5)]
+
+
+def test_noise_on_a_car_alongside_does_not_make_the_pairing_flicker():
+    car, named = Car(), set()
+    for offset in (-5.9, -5.9, -5.9, -6.1, -5.9, -6.1):
+        car.run(0.1, neighbour(offset, SPEED, station_id=7), neighbour(25, SPEED, key=2, station_id=8))
+        named.add(car.plan.intent.forward_id)
+    assert named - {None} == {7}
 
 
 def test_what_the_partners_radar_reports_beside_us_counts_as_a_vehicle():

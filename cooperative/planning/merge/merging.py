@@ -58,7 +58,7 @@ class MergingCar(MergeRole):
             plan.speed = self._lane_speed() + self._settings.look_speed
 
     def _observe(self, scene: Scene) -> None:
-        self._slot = find_slot(scene, self._passed_over)
+        self._slot = find_slot(scene, self._passed_over, self._slot.ahead)
         # A vehicle that stands behind us will never go by.
         self._passed_over.intersection_update(
             other.key for other in self._slot.traffic if other.speed > _STANDING or other.offset > 0
@@ -86,7 +86,7 @@ class MergingCar(MergeRole):
     def concerns(self) -> int | None:
         if self.state == "opening":
             other = self._slot.ahead
-        elif self.state == "pairing" and self._slot.behind is None and self._queue:
+        elif self.left_state == "queued" and self._queue:
             other = self._queue[-1]
         else:
             other = self._slot.behind

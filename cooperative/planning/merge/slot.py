@@ -13,6 +13,7 @@ from cooperative.planning.merge.gaps import OPEN_LANE
 from cooperative.planning.scene import Neighbour, Scene
 
 _CLEARLY_BEHIND = 6.0  # m between centres: more than two cars' GNSS can disagree
+_HYSTERESIS = 3.0  # m
 _REACH = 200.0  # m ahead and behind
 _WITNESS_REACH = 120.0  # m; in a bend, a radar's narrow beam leaves the lane soon after
 
@@ -57,8 +58,11 @@ def watches_ahead(other: Neighbour) -> bool:
     )
 
 
-def find_slot(scene: Scene, passed_over: Container[int]) -> Slot:
-    """`passed_over` holds the keys of vehicles that will not make room, and that we let go by."""
+def find_slot(scene: Scene, passed_over: Container[int], followed: Neighbour | None) -> Slot:
+    """`passed_over` holds the keys of vehicles that will not make room, and that we let go by.
+
+    `followed` was ahead in the last slot. It keeps that place longer, or noise would make the choice flicker.
+    """
     traffic = [
         other
         for other in scene.neighbours
@@ -70,7 +74,8 @@ def find_slot(scene: Scene, passed_over: Container[int]) -> Slot:
     for index, other in enumerate(traffic):
         if holds_back(scene, other):
             break
-        if other.offset > -_CLEARLY_BEHIND or other.key in passed_over:
+        kept = _HYSTERESIS if followed is not None and followed.key == other.key else 0.0
+        if other.offset > -_CLEARLY_BEHIND - kept or other.key in passed_over:
             split = index + 1
     return Slot(
         traffic, traffic[split - 1] if split else None, traffic[split] if split < len(traffic) else None

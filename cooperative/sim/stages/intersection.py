@@ -34,7 +34,7 @@ class IntersectionStage(Stage):
         file, table, frame = scenario.file, scenario.file.intersection, scenario.road.frame
         junction = self._junction = Junction(frame, *scenario.road.pose(0.0))
         self._speed = file.stack.planning.intersection.speed_limit
-        arms = table.arms[: places(scenario, 1, 2, organisers=1)]
+        arms = table.arms[: places(scenario, 1, len(table.arms), organisers=1)]
         grid = enter(scenario, list(arms), chance)
         for entrant, arm in zip(grid, arms, strict=True):
             if entrant.driver != "stack":
