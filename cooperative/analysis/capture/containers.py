@@ -45,12 +45,15 @@ def records(magic: bytes, read: Read) -> Iterator[Record]:
 
 
 def _exactly(read: Read, size: int) -> bytes:
-    if not 0 <= size <= LARGEST_RECORD:
-        raise DamageError(f"a record claims {size} bytes")
-    data = read(size)
-    if len(data) < size:
-        raise DamageError("the file is cut short")
+    if not 0 <= size <= LARGEST_RECORD or len(data := read(size)) < size:
+        raise _unreadable(size)
     return data
+
+
+def _unreadable(size: int) -> DamageError:
+    return DamageError(
+        "the file is cut short" if 0 <= size <= LARGEST_RECORD else f"a record claims {size} bytes"
+    )
 
 
 def _pcap(magic: bytes, read: Read) -> Iterator[Record]:
@@ -68,7 +71,9 @@ def _pcap(magic: bytes, read: Read) -> Iterator[Record]:
             continue
         if not length and not any(header):  # what a power cut leaves
             raise DamageError("only zeros follow")
-        yield seconds + fraction / ticks, link, _exactly(read, length), 0
+        if length > LARGEST_RECORD or len(data := read(length)) < length:
+            raise _unreadable(length)
+        yield seconds + fraction / ticks, link, data, 0
 
 
 def _blocks(read: Read) -> Iterator[tuple[str, int | None, bytes]]:

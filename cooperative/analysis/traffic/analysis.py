@@ -17,40 +17,17 @@ from cooperative.analysis.traffic.departures import cam_departures, count_header
 from cooperative.analysis.traffic.distance import Place, find_receiver, reception_by_distance
 from cooperative.analysis.traffic.handshake import Handshake
 from cooperative.analysis.traffic.merge import follow_merge
-from cooperative.analysis.traffic.plane import is_placed
 from cooperative.analysis.traffic.reception import measure_updates
 from cooperative.analysis.traffic.signing import count_verdicts
 from cooperative.analysis.traffic.summary import DenmEvent, FieldChange, Heat, Merge, StationSummary, Summary
-from cooperative.analysis.traffic.table import Column, Table, by_station, rounded, take, typical
+from cooperative.analysis.traffic.table import Column, Table, View, by_station, rounded, typical
+from cooperative.analysis.traffic.tracks import Tracks
 from cooperative.its import Cause, Reason, StationType
 from cooperative.its.security.signatures import NO_TRUST_CHAIN
 
+Counts = dict[str, int]
 _EVERYTHING = Selection()
 _NO_ROWS = np.zeros(0, np.uint32)
-
-
-class Tracks(Mapping[int, Table]):
-    """By station, its CAMs that have a position, in time order. Each is copied out only when asked for."""
-
-    def __init__(self, cams: Table, rows: Mapping[int, Column]) -> None:
-        placed = is_placed(cams["latitude"], cams["longitude"])
-        self._cams = cams
-        self._rows = {station: kept for station, own in rows.items() if len(kept := own[placed[own]])}
-
-    def __getitem__(self, station: int) -> Table:
-        return take(self._cams, self._rows[station])
-
-    def __contains__(self, station: object) -> bool:
-        return station in self._rows
-
-    def __iter__(self) -> Iterator[int]:
-        return iter(self._rows)
-
-    def __len__(self) -> int:
-        return len(self._rows)
-
-    def times(self) -> Iterator[Column]:
-        return (self._cams["time"][rows] for rows in self._rows.values())
 
 
 class Analysis(NamedTuple):
@@ -80,11 +57,14 @@ def analyze_capture(
     recorder = find_receiver(receiver, traffic, tracks, stations)
     wanted = selection.stations
     stations = [station for station in stations if not wanted or station.id in wanted]
+    counts, signatures, skipped = _totals(traffic, kinds, wanted)
+    warnings = capture.warnings + list(_warnings(traffic, handshake, wanted - {s.id for s in stations}))
+    traffic.messages.clear()  # the rest needs only CAMs, and room to work on them
     for station in stations:
         if station.id in vehicles:
             station.following = following.summarise_following(vehicles[station.id], step)
         if station.cams:
-            cams = take(traffic.cams, cam_rows[station.id])
+            cams = View(traffic.cams, cam_rows[station.id])
             updates = measure_updates(cams, station)
             if recorder is not None and recorder[0].station != station.id:
                 station.reception = reception_by_distance(cams, updates, recorder[1])
@@ -92,12 +72,6 @@ def analyze_capture(
             station.departures |= cam_departures(cams, interval, station.id in handshake.heard)
         station.departures = {name: count for name, count in station.departures.items() if count}
 
-    chosen = np.isin(traffic.messages["station"], list(wanted)) if wanted else slice(None)
-    ports, signatures = (
-        traffic.messages["port"][chosen],
-        count_verdicts(traffic.messages["signature"][chosen]),
-    )
-    skipped = traffic.skipped + Counter({FILTERED: len(traffic.messages["port"]) - len(ports)})
     denms = traffic.denms.events(traffic.end)
     events: list[DenmEvent | FieldChange] = [*denms, *handshake.changes]
     merge = follow_merge(handshake, traffic.end, any(event.cause == Cause.ROADWORKS for event in denms))
@@ -106,14 +80,14 @@ def analyze_capture(
         start=capture.start,
         duration_s=round(traffic.end, 3),
         frames=capture.frames,
-        messages=_count_types(ports, kinds),
-        skipped=dict(skipped.most_common()),
+        messages=counts,
+        skipped=skipped,
         skipped_examples=traffic.examples,
         unknown_ports=dict(traffic.unknown_ports.most_common()),
         beacons=dict(traffic.beacons.most_common()),
         signatures=signatures,
         notes=[NO_TRUST_CHAIN] if signatures else [],
-        warnings=capture.warnings + list(_warnings(traffic, handshake, wanted - {s.id for s in stations})),
+        warnings=warnings,
         receiver=recorder[0] if recorder else None,
         stations=stations,
         events=sorted((e for e in events if not wanted or e.station in wanted), key=lambda event: event.t),
@@ -131,7 +105,7 @@ def _stations(
     for number, rows in by_station(traffic.messages).items():
         if number == NOBODY:
             continue
-        messages, cams = take(traffic.messages, rows), take(traffic.cams, cam_rows.get(number, _NO_ROWS))
+        messages, cams = View(traffic.messages, rows), View(traffic.cams, cam_rows.get(number, _NO_ROWS))
         station = StationSummary(
             id=number,
             cams=len(cams["time"]),
@@ -153,7 +127,17 @@ def _stations(
     return stations, vehicles
 
 
-def _count_types(ports: Column, kinds: Catalogue) -> dict[str, int]:
+def _totals(traffic: Traffic, kinds: Catalogue, wanted: frozenset[int]) -> tuple[Counts, Counts, Counts]:
+    """Messages by type and by the verdict on their signature, and the other frames by reason."""
+    messages = traffic.messages
+    chosen = np.isin(messages["station"], list(wanted)) if wanted else slice(None)
+    ports = messages["port"][chosen]
+    skipped = traffic.skipped + Counter({FILTERED: len(messages["port"]) - len(ports)})
+    signatures = count_verdicts(messages["signature"][chosen])
+    return _count_types(ports, kinds), signatures, dict(skipped.most_common())
+
+
+def _count_types(ports: Column, kinds: Catalogue) -> Counts:
     counts: Counter[str] = Counter()
     for port, count in zip(*np.unique(ports, return_counts=True), strict=True):
         counts[kinds[int(port)].name] += int(count)

@@ -18,7 +18,9 @@ _OFF, _DISAGREE = 1000.0, 2000.0  # ms
 
 def measure_clock(start: float, messages: Table, cams: Table, station: StationSummary) -> Column:
     """Fills in the offset, the latency and their departures. Gives each CAM's latency in seconds."""
-    now = to_its(start) + (start * 1000 - round(start * 1000))
+    # ITS ms at `start`, with the leap seconds of the station's own time: a recorder may boot in 1970.
+    heard = round(start + float(messages["time"][-1]))
+    now = to_its(heard) + 1000 * (start - heard)
     recorded = ~messages["bare"]
     least, latencies = None, np.zeros(len(cams["time"]))
     if recorded.any():

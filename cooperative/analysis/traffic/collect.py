@@ -1,5 +1,6 @@
 """One pass over a capture, into tables. Every frame ends as a message, or under a reason."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import lru_cache
@@ -77,6 +78,8 @@ class _Collector:
         self._decode = lru_cache(maxsize=1024)(self._decode_one)  # maps and warnings are repeated
 
     def within(self, frames: list[Frame], since: float, until: float) -> list[Frame]:
+        if since == -math.inf and until == math.inf:
+            return frames
         kept = [frame for frame in frames if since <= frame.time <= until]
         if len(kept) < len(frames):
             self._skipped[FILTERED] += len(frames) - len(kept)

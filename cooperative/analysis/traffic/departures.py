@@ -3,7 +3,7 @@
 import numpy as np
 
 from cooperative.analysis.capture.catalogue import Catalogue
-from cooperative.analysis.traffic.plane import displacement
+from cooperative.analysis.traffic.plane import steps
 from cooperative.analysis.traffic.table import Column, Table
 from cooperative.its import Port, StationType
 from cooperative.its.network.packet import PacketType, Transport
@@ -67,10 +67,12 @@ def cam_departures(cams: Table, interval: float | None, in_heat: bool) -> dict[s
         found["cam_rate_low"] = count * (interval > _LONGEST_INTERVAL)
         found["no_low_frequency"] = count * bool(is_vehicle and np.isnan(cams["role"]).all())
     latitude, longitude, times = cams["latitude"], cams["longitude"], cams["time"]
-    east, north = displacement(latitude[:-1], longitude[:-1], latitude[1:], longitude[1:])
-    found["position_jump"] = int((np.hypot(east, north) > _JUMP + _FASTEST * np.diff(times)).sum())
+    east, north = steps(latitude, longitude, np.arange(1, count + 1).clip(max=count - 1))
+    found["position_jump"] = int(
+        (np.hypot(east, north) > _JUMP + _FASTEST * np.diff(times, append=times[-1])).sum()
+    )
     later = np.minimum(np.searchsorted(times, times + 0.9), count - 1)
-    east, north = displacement(latitude, longitude, latitude[later], longitude[later])
+    east, north = steps(latitude, longitude, later)
     moved, bearing = np.hypot(east, north), cams["bearing"]
     judged = (cams["speed"] > _UNDER_WAY) & ~cams["reversing"] & (moved > _LEAST_MOVE)
     judged &= times[later] - times < 2

@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from cooperative.analysis.traffic.collect import Traffic
-from cooperative.analysis.traffic.plane import displacement, is_placed
+from cooperative.analysis.traffic.fields import RECORDER
+from cooperative.analysis.traffic.plane import PIECE, displacement, is_placed
 from cooperative.analysis.traffic.reception import Updates
 from cooperative.analysis.traffic.summary import Band, Receiver, StationSummary
-from cooperative.analysis.traffic.table import Column, Table, rounded, take, typical
+from cooperative.analysis.traffic.table import Column, Table, View, rounded, take, typical
 from cooperative.errors import InputError
 
 Place = tuple[float, float]  # latitude and longitude
@@ -30,14 +31,14 @@ def find_receiver(
             raise InputError(
                 f"--receiver {given}: no CAM of it has a position; name another, or give LAT,LON"
             )
-        return Receiver("given", given), tracks[given]
+        return Receiver("given", given), _places(tracks[given])
     if len(traffic.recorder["time"]):
         return Receiver("log"), take(traffic.recorder, np.argsort(traffic.recorder["time"]))
     senders = traffic.messages["station"][traffic.messages["sent"] & ~traffic.messages["bare"]]
     own, counts = np.unique(senders, return_counts=True)
     for station in own[np.argsort(-counts)].tolist():
         if station in tracks:
-            return Receiver("sent", station), tracks[station]
+            return Receiver("sent", station), _places(tracks[station])
     placed = [station for station in stations if station.id in tracks]
     if len(placed) < 2:
         return None
@@ -45,27 +46,26 @@ def find_receiver(
     most = max(station.cams for station in placed)
     candidates = [station for station in placed if 10 * station.cams >= most]
     best = max(candidates, key=lambda station: (station.signal_dbm or -np.inf, station.cams))
-    return Receiver("assumed", best.id), tracks[best.id]
+    return Receiver("assumed", best.id), _places(tracks[best.id])
 
 
-def reception_by_distance(cams: Table, updates: Updates, receiver: Table) -> list[Band]:
+def _places(track: Table) -> Table:
+    return {name: track[name] for name in RECORDER}
+
+
+def reception_by_distance(cams: View, updates: Updates, receiver: Table) -> list[Band]:
     """A lost CAM counts at the distance halfway between the two around it."""
-    placed = is_placed(cams["latitude"], cams["longitude"])
-    times, signals = cams["time"][placed], cams["signal"][placed]
-    if not len(times):
+    placed = np.flatnonzero(is_placed(cams["latitude"], cams["longitude"]))
+    if not len(placed):
         return []
-    around = slice(*np.maximum(np.searchsorted(receiver["time"], times[[0, -1]]) + np.array([-1, 1]), 0))
-    latitude, longitude = (
-        np.interp(times, receiver["time"][around], receiver[name][around])
-        for name in ("latitude", "longitude")
-    )
-    distances = np.hypot(
-        *displacement(latitude, longitude, cams["latitude"][placed], cams["longitude"][placed])
-    )
+    times, signals = cams["time"][placed], cams["signal"][placed]
+    pieces = np.array_split(placed, len(placed) // PIECE + 1)
+    distances = np.concatenate([_distances(cams.narrowed(rows), receiver) for rows in pieces])
     bands = _band(distances)
-    lost = _band(np.interp(updates.since + updates.delay / 2, times, distances))
+    lossy = updates.lost > 0
+    lost = _band(np.interp(updates.since[lossy] + updates.delay[lossy] / 2, times, distances))
     received = np.bincount(bands, minlength=len(EDGES))
-    missing = np.bincount(lost, updates.lost, len(EDGES))
+    missing = np.bincount(lost, updates.lost[lossy], len(EDGES))
     return [
         Band(
             float(EDGES[band]),
@@ -76,6 +76,13 @@ def reception_by_distance(cams: Table, updates: Updates, receiver: Table) -> lis
         )
         for band in np.flatnonzero((received + missing)[: len(EDGES) - 1])
     ]
+
+
+def _distances(cams: Table, receiver: Table) -> Column:
+    latitude = np.interp(cams["time"], receiver["time"], receiver["latitude"])
+    longitude = np.interp(cams["time"], receiver["time"], receiver["longitude"])
+    distances: Column = np.hypot(*displacement(latitude, longitude, cams["latitude"], cams["longitude"]))
+    return distances
 
 
 def _band(distances: Column) -> Column:

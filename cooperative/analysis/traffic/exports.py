@@ -6,18 +6,19 @@ import msgspec
 import numpy as np
 
 from cooperative.analysis.traffic.analysis import Analysis
+from cooperative.analysis.traffic.digits import csv_rows
 from cooperative.analysis.traffic.reception import AWAY_AFTER
 from cooperative.analysis.traffic.summary import SUMMARY_FORMAT, DenmEvent
 from cooperative.analysis.traffic.table import Table, take
 
-_ROWS_A_PIECE = 1 << 11
-# Heading in the file, column, and decimals; None for a whole number.
+_ROWS_A_PIECE = 1 << 13
+# Heading in the file, column, and decimals.
 _CSV = (
     ("time", "unix", 6),
     ("t", "time", 6),
-    ("frame", "frame", None),
-    ("station_id", "station", None),
-    ("station_type", "station_type", None),
+    ("frame", "frame", 0),
+    ("station_id", "station", 0),
+    ("station_type", "station_type", 0),
     ("generation_delta_time_s", "generated", 3),
     ("latitude", "latitude", 7),
     ("longitude", "longitude", 7),
@@ -28,7 +29,7 @@ _CSV = (
     ("yaw_rate_radps", "yaw_rate", 5),
     ("length_m", "length", 1),
     ("width_m", "width", 1),
-    ("reversing", "reversing", None),
+    ("reversing", "reversing", 0),
     ("signal_dbm", "signal", 1),
 )
 
@@ -43,15 +44,7 @@ def cams_csv(analysis: Analysis) -> Iterator[str]:
             "unix": cams["time"] + (analysis.summary.start or 0.0),
             "generated": cams["generated"] / 1000,
         }
-        columns = (
-            (
-                cams[name].astype(np.int64) if digits is None else cams[name].astype(float).round(digits)
-            ).tolist()
-            for _, name, digits in _CSV
-        )
-        # A JSON encoder prints numbers several times as fast as string formatting does.
-        if len(text := msgspec.json.encode(list(zip(*columns, strict=True)))) > 2:
-            yield text[2:-2].replace(b"],[", b"\n").replace(b"null", b"").decode() + "\n"
+        yield csv_rows((cams[name], decimals) for _, name, decimals in _CSV)
 
 
 def tracks_geojson(analysis: Analysis) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """The columns that are kept of a capture, with their numpy types. Units are those of the typed messages."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -64,11 +65,11 @@ def of_frames(frames: Sequence[Frame], start: float) -> Table:
     if noted := {row: frame.recorder for row, frame in enumerate(frames) if frame.recorder}:
         places[list(noted)] = list(noted.values())
     return {
-        "time": np.array([frame.time for frame in frames]) - start,
-        "frame": np.array([frame.number for frame in frames]),
-        "signal": np.array([frame.signal or np.nan for frame in frames]),
-        "sent": np.array([frame.sent for frame in frames]),
-        "bare": np.array([frame.bare for frame in frames]),
+        "time": np.fromiter([frame.time for frame in frames], float) - start,
+        "frame": np.fromiter([frame.number for frame in frames], np.int64),
+        "signal": np.fromiter([frame.signal or math.nan for frame in frames], float),
+        "sent": np.frombuffer(bytes([frame.sent for frame in frames]), bool),
+        "bare": np.frombuffer(bytes([frame.bare for frame in frames]), bool),
         "latitude": places[:, 0],
         "longitude": places[:, 1],
     }

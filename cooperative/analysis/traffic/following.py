@@ -28,27 +28,35 @@ def sample_step(heard: Iterable[Column]) -> float:
 
 def sample(station: int, cams: Table, latencies: Column, step: float) -> Table | None:
     """A vehicle at the common ticks, `step` apart, by the recorder's clock."""
-    # A latency of seconds is a clock that jumped or a stamp that is stuck, not an old position.
-    measured_at = cams["time"] - np.where(latencies < LONGEST_BRIDGE, latencies, 0)
     moving = np.isfinite(cams["bearing"] + cams["speed"])
     usable = np.flatnonzero(moving & is_placed(cams["latitude"], cams["longitude"]))
-    times, unique = np.unique(measured_at[usable], return_index=True)
-    if len(times) < 2:
-        return None
-    ticks = np.ceil(times / step).astype(np.int64)
-    counts = np.diff(ticks) * (np.diff(times) <= LONGEST_BRIDGE)
-    ticks = np.repeat(ticks[:-1] - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
+    # A latency of seconds is a clock that jumped or a stamp that is stuck, not an old position.
+    times = np.maximum.accumulate((cams["time"] - latencies * (latencies < LONGEST_BRIDGE))[usable])
+    before, ticks = _ticks(times, step)
     if not len(ticks):
         return None
-    values = {name: cams[name][usable[unique]] for name in _SAMPLED}
-    values["bearing"] = np.unwrap(values["bearing"].astype(float))
-    samples = {name: np.interp(ticks * step, times, column) for name, column in values.items()}
+    share = (ticks * step - times[before]) / (times[before + 1] - times[before])
+    samples = {}
+    for name in _SAMPLED:
+        first, second = cams[name][usable[np.array([before, before + 1])]].astype(float)
+        change = (second - first + np.pi) % math.tau - np.pi if name == "bearing" else second - first
+        samples[name] = first + share * change
     sizes = {
         "length": typical(cams["length"]) or USUAL_LENGTH,
         "width": typical(cams["width"]) or USUAL_WIDTH,
     }
     constant = {name: np.full(len(ticks), value) for name, value in (sizes | {"station": station}).items()}
     return samples | constant | {"tick": ticks, "time": ticks * step}
+
+
+def _ticks(times: Column, step: float) -> tuple[Column, Column]:
+    """The ticks between CAMs that can be bridged, each with the row of the CAM before it."""
+    next_tick = np.ceil(times / step)
+    rows = np.flatnonzero(next_tick[1:] > next_tick[:-1])
+    rows = rows[times[rows + 1] - times[rows] <= LONGEST_BRIDGE]
+    counts = (next_tick[rows + 1] - next_tick[rows]).astype(np.int64)
+    firsts = next_tick[rows].astype(np.int64) - np.cumsum(counts) + counts
+    return np.repeat(rows, counts), np.repeat(firsts, counts) + np.arange(counts.sum())
 
 
 def find_gaps(vehicles: Mapping[int, Table]) -> None:

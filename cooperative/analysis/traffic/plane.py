@@ -5,6 +5,17 @@ import numpy as np
 from cooperative.analysis.traffic.table import Column
 
 _RADIUS, _ECCENTRICITY_SQUARED = 6_378_137.0, 0.00669437999014  # of WGS 84
+PIECE = 1 << 16  # rows that are worked on at once
+
+
+def steps(latitude: Column, longitude: Column, to: Column) -> tuple[Column, Column]:
+    """The displacement from each row to the row that `to` names."""
+    east, north = np.empty((2, len(to)), np.float32)
+    for start in range(0, len(to), PIECE):
+        rows = slice(start, start + PIECE)
+        ends = latitude[to[rows]], longitude[to[rows]]
+        east[rows], north[rows] = displacement(latitude[rows], longitude[rows], *ends)
+    return east, north
 
 
 def displacement(

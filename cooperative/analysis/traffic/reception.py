@@ -43,12 +43,12 @@ def measure_updates(cams: Table, station: StationSummary) -> Updates:
         for row in longest_outages(delays, MOST_OUTAGES)
     ]
     present = delays <= AWAY_AFTER
-    lost = np.zeros(len(delays))
+    lost = np.zeros(len(delays), np.float32)
     if (span := float(delays[present].sum())) > 0:
-        lost[present], period = _missing(delays[present])
+        lost[present], period = _missing(delays[present].astype(np.float32))
         station.period_ms = period and round(1000 * period, 1)
         station.rate_hz = round(int(present.sum()) / span, 2)
-        station.lost = int(lost.sum())
+        station.lost = int(lost.sum(dtype=float))
         station.loss = round(station.lost / (station.lost + len(delays) + 1), 4)
     return Updates(since, delays, lost)
 
@@ -78,7 +78,7 @@ def _missing(delays: Column) -> tuple[Column, float | None]:
     period = max(float(np.quantile(delays, 0.25)), 0.001)
     for _ in range(3):  # the quartile lies low among the delays of one period, so move to their middle
         single = delays[np.abs(delays - period) < period / 2]
-        period = float(single.mean()) if len(single) else period
+        period = float(single.mean(dtype=float)) if len(single) else period
     periods = delays / period
     on_beat = float(np.mean(np.abs(periods - np.rint(periods)) < 0.3)) > 0.8
     if on_beat and period < _FIXED_BELOW:

@@ -40,6 +40,20 @@ def take(table: Table, rows: Column | slice) -> Table:
     return {name: column[rows] for name, column in table.items()}
 
 
+class View(Table):
+    """Some rows of a table. A column is copied out whenever it is read, and never kept, to save memory."""
+
+    def __init__(self, table: Table, rows: Column) -> None:
+        super().__init__()
+        self._table, self._rows = table, rows
+
+    def __missing__(self, name: str) -> Column:
+        return self._table[name].take(self._rows)
+
+    def narrowed(self, rows: Column) -> "View":
+        return View(self._table, self._rows[rows])
+
+
 def typical(values: Column) -> float | None:
     """The median of those that are known."""
     known = values[np.isfinite(values)]

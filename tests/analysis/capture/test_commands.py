@@ -42,10 +42,10 @@ def test_analyze_prints_json_alone_and_writes_every_output(coop, heat, tmp_path)
     assert json.loads((tmp_path / "out/summary.json").read_text()) == summary
     rows = list(csv.DictReader((tmp_path / "out/cams.csv").read_text().splitlines()))
     wanted = {
-        "time": f"{NOW + 1}",
+        "time": f"{NOW + 1:.6f}",
         "station_id": "8",
-        "speed_mps": "12.5",
-        "bearing_rad": "1.5708",
+        "speed_mps": "12.50",
+        "bearing_rad": "1.57080",
         "width_m": "",
     }
     assert len(rows) == 6

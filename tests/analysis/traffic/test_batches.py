@@ -3,11 +3,13 @@
 import math
 from collections import Counter
 
+import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
 from cooperative.analysis.report.capture_page import capture_report
 from cooperative.analysis.traffic import collect
+from cooperative.analysis.traffic.digits import csv_rows
 from cooperative.analysis.traffic.exports import cams_csv, tracks_geojson
 from cooperative.its import Cam, Iclcm, Profile, read_frame
 from tests.analysis.traffic.scripted import analyse, merge
@@ -60,3 +62,12 @@ def test_the_size_of_a_batch_changes_nothing(monkeypatch):
     whole = analyse(records).summary
     monkeypatch.setattr(collect, "BATCH_FRAMES", 60)
     assert analyse(records).summary == whole
+
+
+@given(
+    st.lists(st.integers(-(10**15), 10**15) | st.integers(-300, 300) | st.just(math.nan)), st.integers(0, 7)
+)
+def test_numbers_are_printed_as_python_prints_them(steps, decimals):
+    values = np.array(steps, float) / 10**decimals
+    cells = ["" if math.isnan(value) else f"{value:.{decimals}f}" for value in values]
+    assert csv_rows([(values, decimals)] * 2) == "".join(f"{cell},{cell}\n" for cell in cells)

@@ -54,6 +54,10 @@ def test_clock_offset_and_latency_are_told_apart(clock):
     assert station.latency.median_ms == pytest.approx(20 if clock else 30, abs=1)
 
 
+def test_a_recorder_that_booted_in_1970_misplaces_no_leap_seconds():
+    assert only([(5.0, bytes(60)), *(car(1, t) for t in ticks(1))]).clock_offset_s == 0
+
+
 def test_reception_and_signal_fall_with_distance_from_the_receiver():
     heard = [(t, 5 + 10 * t) for step, t in enumerate(ticks(7, 25)) if t < 4.5 or step % 2]
     records = [(car(1, t, north), -50 - 10 * int(north // 25)) for t, north in heard]
