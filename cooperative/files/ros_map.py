@@ -97,8 +97,8 @@ def read_ros_map(path: Path) -> RosMap:
 
 
 def _describe(path: Path) -> _Description:
-    # OpenCV writes a first line that is no YAML, and editors put in tabs.
-    text = re.sub(r"\A%YAML:.*", "", read_text(path, MAX_YAML_BYTES)).replace("\t", " ")
+    # OpenCV writes a first line that is no YAML, and editors put in tabs and no-break spaces.
+    text = re.sub(r"\A%YAML:.*|[\t\xa0]", " ", read_text(path, MAX_YAML_BYTES))
     if text.count("[") + text.count("{") > _MAX_NESTING:
         raise InputError(f"{path}: over {_MAX_NESTING} brackets, so this is no ROS map; give its YAML file")
     try:

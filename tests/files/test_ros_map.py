@@ -2,11 +2,13 @@ import math
 
 import numpy as np
 import pytest
+import shapely
 from PIL import Image
 
 from cooperative.errors import InputError
 from cooperative.files.ros_map import read_ros_map
-from cooperative.maneuvers import Pose
+from cooperative.maneuvers import ManeuverSettings, Pose, build_catalogue
+from tests.maneuvers.sites import METHODS, PROFILE, faults, paths_of
 
 YAML = "image: map.pgm\nresolution: 0.05\norigin: [-2.0, -1.0, 0.0]\nnegate: 0\nfree_thresh: 0.196\n"
 GREY = np.full((80, 120), 254, np.uint8)  # 6 m by 4 m
@@ -91,3 +93,14 @@ def test_a_huge_or_a_cut_image_is_refused(tmp_path, size, cause):
     (tmp_path / "cut.pgm").write_text(f"P5 {size} 255\nabc")
     with pytest.raises(InputError, match=cause):
         grid_of(tmp_path, YAML.replace("map.pgm", "cut.pgm"))
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_way_out_of_a_real_car_park_misses_every_dark_pixel(shared_data, method):
+    folder, pose = shared_data / "occupancy/parking", Pose(-7.0, -3.0, math.pi / 2)
+    grid, car = read_ros_map(folder / "parking.yaml").grid_around(pose, 40)
+    paths = paths_of(build_catalogue(grid, PROFILE, ManeuverSettings(method=method), car))
+    rows, columns = np.nonzero(np.asarray(Image.open(folder / "parking.pgm"))[::-1] < 50)
+    west, south = -17.9 + 0.05 * columns, -8.72 + 0.05 * rows
+    assert "forward" in paths
+    assert faults(paths, shapely.box(west, south, west + 0.05, south + 0.05), start=pose) == []
