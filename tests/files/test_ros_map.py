@@ -96,8 +96,8 @@ def test_a_huge_or_a_cut_image_is_refused(tmp_path, size, cause):
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_the_way_out_of_a_real_car_park_misses_every_dark_pixel(shared_data, method):
-    folder, pose = shared_data / "occupancy/parking", Pose(-7.0, -3.0, math.pi / 2)
+def test_the_way_along_a_real_car_park_misses_every_dark_pixel(shared_data, method):
+    folder, pose = shared_data / "occupancy/parking", Pose(-9.5, -6.0, 0.0)
     grid, car = read_ros_map(folder / "parking.yaml").grid_around(pose, 40)
     paths = paths_of(build_catalogue(grid, PROFILE, ManeuverSettings(method=method), car))
     rows, columns = np.nonzero(np.asarray(Image.open(folder / "parking.pgm"))[::-1] < 50)
