@@ -36,11 +36,11 @@ class Bus:
         options: dict[str, Any] = dict(settings.options)
         if settings.bitrate is not None:
             options["bitrate"] = settings.bitrate
-        if settings.interface == "socketcand":
+        if settings.interface.lower() == "socketcand":
             # Its driver retries a refused connection in a busy loop, for ten seconds.
             socket.create_connection((options["host"], options["port"]), timeout=1.0).close()
         # The profile says everything: python-can's own files and variables are not read.
-        self._bus = can.Bus(settings.channel, settings.interface, ignore_config=True, **options)
+        self._bus = can.Bus(settings.channel, settings.interface.lower(), ignore_config=True, **options)
 
     def receive(self, now: float) -> list[Frame]:
         frames = []

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from fnmatch import fnmatchcase
 from typing import cast
 
+import can
 import cantools.database
 from cantools.database.can import Database, Message, Signal
 from cantools.database.errors import UnsupportedDatabaseFormatError
@@ -123,6 +124,10 @@ class Catalogue:
 
     def __init__(self, buses: Mapping[str, BusSettings]) -> None:
         self.buses = buses
+        for name, bus in buses.items():
+            if bus.interface.lower() not in can.VALID_INTERFACES:
+                known = suggestion(bus.interface, sorted(can.VALID_INTERFACES))
+                raise InputError(f"can.{name}.interface: python-can has no `{bus.interface}`; {known}")
         self._messages = {
             name: {message.name.lower(): message for path in bus.dbc for message in read_dbc(path)}
             for name, bus in buses.items()

@@ -16,6 +16,7 @@ from cooperative.resources import data_folder
 _IDS_A_SENSOR = 0x10  # an ARS408 adds this to every frame id for each step of its sensor id
 _DELETED = (0, 4)  # its measurement states of an object that is gone
 _SAME_SPEED = 1.0  # m/s
+_KEPT = 0.5  # m
 _TRACK_SIGNALS = ("forward", "left", "distance", "azimuth", "forward_speed", "left_speed", "valid", "new")
 
 
@@ -54,10 +55,10 @@ class Radar:
     def _finish(self, time: float, objects: list[RadarObject]) -> None:
         if within := self._settings.merge_within:
             distinct: list[RadarObject] = []
-            # Of two reports of one vehicle, the one that was passed on last time keeps its place.
-            for found in sorted(objects, key=lambda found: found.id not in self._shown):
+            # Of two reports of one vehicle the nearer counts, but not so finely that they take turns.
+            for found in sorted(objects, key=lambda found: found.forward - _KEPT * (found.id in self._shown)):
                 if not any(
-                    math.hypot(found.forward - other.forward, found.left - other.left) <= within
+                    math.hypot((found.forward - other.forward) / 2, found.left - other.left) <= within
                     and abs(found.forward_speed - other.forward_speed) <= _SAME_SPEED
                     for other in distinct
                 ):

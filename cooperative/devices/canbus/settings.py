@@ -22,6 +22,10 @@ class BusSettings(Settings, frozen=True):
     checksum: str | None = None
     algorithm: Algorithm = "crc8-j1850"
 
+    def __post_init__(self) -> None:
+        if self.interface.lower() == "socketcand" and not {"host", "port"} <= self.options.keys():
+            raise ValueError('socketcand needs options = { host = "127.0.0.1", port = 29536 }')
+
 
 class Reading(Settings, frozen=True):
     """A signal to read. Its value is put in SI by its DBC unit, then scaled and offset."""
@@ -99,7 +103,8 @@ class RadarSettings(Settings, frozen=True):
     bus: str
     kind: Literal["ars408", "tracks"] = "ars408"
     latency: Annotated[float, msgspec.Meta(ge=0, le=1)] = 0.0  # s from measuring to a scan's first frame
-    merge_within: NonNegative = 0.0  # m; objects this close, at one speed, are one vehicle reported twice
+    # m across, and twice that lengthways: objects this close, at one speed, are one vehicle reported twice
+    merge_within: NonNegative = 0.0
     # ars408
     sensor_id: Annotated[int, msgspec.Meta(ge=0, le=7)] = 0
     send_motion: bool = True  # it needs our speed and yaw rate to tell what stands from what moves

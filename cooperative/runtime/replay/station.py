@@ -52,6 +52,7 @@ class AsStation:
         self._seen: dict[int, _Seen] = {}
         self._motion: VehicleMotion | None = None  # the station's first
         self._platoon, self._top_speed, self._merges = Platoon.NONE, 0.0, False
+        self._has_start = False
         cams: Counter[int] = Counter()
         for frame in capture:
             message = read_frame(frame.ethernet).message
@@ -76,6 +77,7 @@ class AsStation:
         if isinstance(message, Iclcm):
             seen.lanes.update([message.lane] if message.lane else [])
             self._merges |= message.merge_request
+            self._has_start |= message.start_platoon is not None
             if own and self._platoon == Platoon.NONE and message.platoon in (Platoon.A, Platoon.B):
                 self._platoon = Platoon(message.platoon)
         elif motion := _motion(message):
@@ -100,7 +102,10 @@ class AsStation:
         if profile.mission == MissionTable():
             merges = self._merges and self._platoon != Platoon.NONE
             mission = Mission(
-                kind="merge" if merges else "platoon", speed=self._top_speed, platoon=self._platoon
+                kind="merge" if merges else "platoon",
+                speed=self._top_speed,
+                platoon=self._platoon,
+                wait_for_start=self._has_start and not motion.speed,
             )
             setup = replace(setup, mission=mission)
         car = setup.profile
