@@ -132,6 +132,7 @@ def main() -> None:
     parser.add_argument("--frames", type=int, default=200_000)
     parser.add_argument("--rounds", type=int, default=3, help="the fastest counts")
     options = parser.parse_args()
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package is not compiled at every start
     if shutil.which("tshark") is None:
         sys.exit("tshark is not installed")
     with tempfile.TemporaryDirectory() as folder:

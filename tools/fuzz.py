@@ -17,7 +17,11 @@ from pathlib import Path
 
 import atheris
 
-with atheris.instrument_imports(include=["cooperative"]):
+# atheris never frees the result of a comparison that it traces, and in these modules that is a whole array.
+# They run all the same, but their branches do not steer the search.
+_ON_ARRAYS = ("its.messages.columns", "analysis.traffic", "analysis.report", "analysis.judge")
+
+with atheris.instrument_imports(["cooperative"], [f"cooperative.{name}" for name in _ON_ARRAYS]):
     from cooperative.analysis.capture import Capture, containers
     from cooperative.analysis.capture.catalogue import catalogue
     from cooperative.analysis.capture.decoding import Decoder

@@ -51,6 +51,7 @@ def analyze(
     from cooperative.analysis.traffic.exports import cams_csv, tracks_geojson
     from cooperative.cli.capture_summary import print_summary
 
+    gc.freeze()  # the modules stay, so no collection need look at them
     selection = Selection.from_options(since, until, stations or ())
     custom, place = list(map(CustomMessage.from_option, messages or ())), _receiver(receiver)
     capture = read_capture(captures)

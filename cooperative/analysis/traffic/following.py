@@ -67,9 +67,11 @@ def find_gaps(vehicles: Mapping[int, Table]) -> None:
     cars = {name: np.concatenate([vehicle[name] for vehicle in vehicles.values()]) for name in names}
     latitude, longitude = cars["latitude"], cars["longitude"]
     east, north = displacement(float(np.median(latitude)), float(np.median(longitude)), latitude, longitude)
-    axis = np.arctan2(np.sin(2 * cars["bearing"]).sum(), np.cos(2 * cars["bearing"]).sum()) / 2
-    order = np.lexsort((east * np.sin(axis) + north * np.cos(axis), cars["tick"]))
-    cars |= {"east": east, "north": north, "sin": np.sin(cars["bearing"]), "cos": np.cos(cars["bearing"])}
+    axis = (
+        np.angle(np.exp(2j * cars["bearing"][:: len(east) // 1000 + 1]).sum()) / 2
+    )  # of most of the traffic
+    cars |= {"east": east, "north": north, "along": east * np.sin(axis) + north * np.cos(axis)}
+    order = np.lexsort((cars["along"], cars["tick"]))
     gap, ahead = np.empty(len(order)), np.empty(len(order), np.int64)
     gap[order], ahead[order] = _nearest_ahead(take(cars, order))
     ends = np.cumsum([len(vehicle["tick"]) for vehicle in vehicles.values()])[:-1]
@@ -81,22 +83,25 @@ def find_gaps(vehicles: Mapping[int, Table]) -> None:
 
 
 def _nearest_ahead(cars: Table) -> tuple[Column, Column]:
-    tick, sin, cos = cars["tick"], cars["sin"], cars["cos"]
+    tick, along, sin, cos = cars["tick"], cars["along"], np.sin(cars["bearing"]), np.cos(cars["bearing"])
     nearest, leader = np.full(len(tick), _REACH), np.full(len(tick), -1)
     for shift in range(1, min(_NEIGHBOURS + 1, len(tick))):
-        east, north = (cars[name][shift:] - cars[name][:-shift] for name in ("east", "north"))
-        # On an arc, the chord between two cars lies along the mean of their headings.
-        along_east, along_north = sin[shift:] + sin[:-shift], cos[shift:] + cos[:-shift]
-        forward, aside = east * along_east + north * along_north, east * along_north - north * along_east
         together = tick[shift:] == tick[:-shift]
         if not together.any():
             break
-        together &= sin[shift:] * sin[:-shift] + cos[shift:] * cos[:-shift] > _SAME_WAY
-        rows = np.flatnonzero(together & (np.abs(aside) < 2 * _HALF_LANE))
-        apart, first_follows = np.hypot(east[rows], north[rows]), forward[rows] > 0
-        for chosen, back, front in ((first_follows, 0, shift), (~first_follows, shift, 0)):
-            closer = chosen & (apart < nearest[rows + back])
-            nearest[rows[closer] + back], leader[rows[closer] + back] = apart[closer], rows[closer] + front
+        # Most pairs are further apart along the axis than the cars that both already follow.
+        together &= along[shift:] - along[:-shift] < np.maximum(nearest[shift:], nearest[:-shift])
+        one = np.flatnonzero(together)
+        other = one + shift
+        east, north = (cars[name][other] - cars[name][one] for name in ("east", "north"))
+        # On an arc, the chord between two cars lies along the sum of their headings, which is about 2 long.
+        way_east, way_north = sin[one] + sin[other], cos[one] + cos[other]
+        in_lane = np.abs(east * way_north - north * way_east) < 2 * _HALF_LANE
+        in_lane &= way_east**2 + way_north**2 > 2 + 2 * _SAME_WAY
+        apart, one_follows = np.sqrt(east**2 + north**2), east * way_east + north * way_north > 0
+        for chosen, back, front in ((one_follows, one, other), (~one_follows, other, one)):
+            closer = np.flatnonzero(in_lane & chosen & (apart < nearest[back]))
+            nearest[back[closer]], leader[back[closer]] = apart[closer], front[closer]
     # Both positions are front bumpers.
     return np.where(leader >= 0, nearest - cars["length"][leader], np.nan), cars["station"][leader]
 

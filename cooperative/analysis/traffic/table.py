@@ -25,7 +25,7 @@ class GrowingTable:
         self.size += len(rows)
 
     def finish(self) -> Table:
-        return {name: np.frombuffer(self._bytes[name], kind) for name, kind in self._types.items()}
+        return {name: np.frombuffer(self._bytes.pop(name), kind) for name, kind in self._types.items()}
 
 
 def by_station(table: Table) -> dict[int, Column]:

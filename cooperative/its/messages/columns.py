@@ -66,21 +66,30 @@ class _Walk:
     """Each method consumes one asn1tools type from the payloads in `rows`."""
 
     def __init__(self, data: bytes, starts: Integers, fields: Sequence[str]) -> None:
-        self._words: NDArray[np.uint64] = np.ndarray(len(data) + 1, ">u8", data + bytes(8), strides=(1,))
+        # 64 bits from every second byte on: one of these holds any field of up to 49 bits.
+        self._words = np.ndarray(len(data) // 2 + 1, ">i8", data + bytes(8), strides=(2,)).astype(np.int64)
         self.version = 0
         self.cursors = 8 * starts
         self.unusual = np.zeros(len(starts), bool)
         self.columns = {field: np.full(len(starts), np.nan) for field in fields}
 
     def peek(self, bits: Integers, width: int) -> Integers:
-        words = self._words[np.minimum(bits >> 3, len(self._words) - 1)].astype(np.int64)
-        values: Integers = words >> (64 - width - (bits & 7)) & (1 << width) - 1
+        values: Integers = self._words.take(bits >> 4, mode="clip")
+        values >>= 64 - width - (bits & 15)
+        values &= (1 << width) - 1
         return values
 
     def take(self, rows: Integers, width: int) -> Integers:
-        bits = self.cursors[rows]
-        self.cursors[rows] = bits + width
-        return self.peek(bits, width)
+        values = self.peek(self.cursors[self._index(rows)], width)
+        self.skip(rows, width)
+        return values
+
+    def skip(self, rows: Integers, width: int) -> None:
+        self.cursors[self._index(rows)] += width
+
+    def _index(self, rows: Integers) -> Integers | slice:
+        """A slice is much the quicker, and most fields are in every payload."""
+        return slice(None) if len(rows) == len(self.cursors) else rows
 
     def refuse(self, rows: Integers, which: NDArray[Any]) -> None:
         if which.any():
@@ -108,25 +117,33 @@ class _Walk:
             for index in range(min(int(sizes.max()), most)):
                 self.value(kind.element_type, converter.item, rows[sizes > index], f"{field}[]")
         elif narrow := _table(kind, cast(Hashable, converter), self.version):
-            width, values = narrow
-            raw = self.take(rows, width)
-            self.refuse(rows, raw >= len(values))
-            if field in self.columns:
-                self.columns[field][rows] = values.take(raw, mode="clip")
+            self._narrow(*narrow, rows, field)
         elif isinstance(converter, Number):
             self._number(kind, converter, rows, field)
         else:
             self.unusual[rows] = True
 
+    def _narrow(self, width: int, values: NDArray[np.float64], rows: Integers, field: str) -> None:
+        if (
+            field not in self.columns and len(values) == 1 << width
+        ):  # nothing to keep, and nothing can be wrong
+            self.skip(rows, width)
+            return
+        raw = self.take(rows, width)
+        self.refuse(rows, raw >= len(values))
+        if field in self.columns:
+            self.columns[field][self._index(rows)] = values.take(raw, mode="clip")
+
     def _number(self, kind: Any, number: Number, rows: Integers, field: str) -> None:
         wire = self.take(rows, kind.number_of_bits) + kind.minimum
-        unavailable = np.zeros(len(wire), bool) if number.unavailable is None else wire == number.unavailable
-        self.refuse(rows, ((wire < number.low) | (wire > number.high)) & ~unavailable)
+        if wire.min() < number.low or wire.max() > number.high + (number.unavailable == number.high + 1):
+            self.refuse(rows, ((wire < number.low) | (wire > number.high)) & (wire != number.unavailable))
         if field in self.columns:
             values = wire / (number.steps or 1)
-            values[wire == number.infinite] = np.inf
-            values[unavailable] = np.nan
-            self.columns[field][rows] = values
+            for special, meaning in ((number.infinite, np.inf), (number.unavailable, np.nan)):
+                if special is not None:
+                    values[wire == special] = meaning
+            self.columns[field][self._index(rows)] = values
 
     def _sequence(self, kind: Any, layout: Layout, rows: Integers, prefix: str) -> None:
         if is_extensible(kind):
@@ -141,4 +158,4 @@ class _Walk:
             elif (leaf := layout.leaves.get(member.name)) is not None:
                 self.value(member, leaf.converter, present, prefix + leaf.field)
             else:  # a number in the header that the record does not keep
-                self.cursors[present] += member.number_of_bits
+                self.skip(present, member.number_of_bits)

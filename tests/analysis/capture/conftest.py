@@ -19,3 +19,4 @@ def coop(monkeypatch, capsys):
     thresholds = gc.get_threshold()
     yield run
     gc.set_threshold(*thresholds)
+    gc.unfreeze()

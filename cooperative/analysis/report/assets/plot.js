@@ -8,6 +8,7 @@ coop.Plot = class extends coop.Chart {
     parent.append(figure);
     const range = player ? [player.start, player.end] : coop.extent(lines.map((line) => line.x));
     if (dots) range[0] = 0;
+    if (!player) range[1] += (range[1] - range[0]) * 0.03; // so that the last point is not on the edge
     super(figure, { label: title, range, unit: xUnit, player });
     Object.assign(this, { left: 46, lines, leastSpan, valueUnit: unit, logarithmic, dots, legend });
     legend?.subscribe(() => this.refresh());
