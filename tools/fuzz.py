@@ -17,19 +17,18 @@ from pathlib import Path
 
 import atheris
 
-# atheris never frees the result of a comparison that it traces, and in these modules that is a whole array.
-# They run all the same, but their branches do not steer the search.
-_ON_ARRAYS = ("its.messages.columns", "analysis.traffic", "analysis.report", "analysis.judge")
-
-with atheris.instrument_imports(["cooperative"], [f"cooperative.{name}" for name in _ON_ARRAYS]):
+with atheris.instrument_imports(include=["cooperative"]):
     from cooperative.analysis.capture import Capture, containers
     from cooperative.analysis.capture.catalogue import catalogue
     from cooperative.analysis.capture.decoding import Decoder
-    from cooperative.analysis.report.capture_page import capture_report
-    from cooperative.analysis.report.page import to_json
-    from cooperative.analysis.traffic import analyze_capture
-    from cooperative.analysis.traffic.exports import cams_csv, tracks_geojson
     from cooperative.errors import InputError
+
+# atheris never frees the result of a comparison that it traces, and in these modules that is a whole array.
+# They run all the same, but their branches do not steer the search.
+from cooperative.analysis.report.capture_page import capture_report
+from cooperative.analysis.report.page import to_json
+from cooperative.analysis.traffic import analyze_capture
+from cooperative.analysis.traffic.exports import cams_csv, tracks_geojson
 
 LONGEST_INPUT = 4096  # bytes
 SEEDS_A_FILE = 25

@@ -20,7 +20,7 @@ from cooperative.analysis.traffic.table import Column, GrowingTable, Table
 from cooperative.its import Denm, FrameError, Port, Reason, decode_message
 from cooperative.its.messages.columns import decode_columns
 
-BATCH_FRAMES, BATCH_BYTES = 1 << 14, 1 << 23
+BATCH_FRAMES, BATCH_BYTES = 1 << 13, 1 << 23
 MOST_ADDRESSES = 10_000  # of beacons
 FILTERED, BEACON = "filtered", "beacon"  # reasons
 NOBODY = -1  # the station of a user's message that names none
