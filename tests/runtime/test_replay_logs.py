@@ -97,6 +97,12 @@ def test_a_table_of_positions_reads_the_same_however_it_is_written(tmp_path, tex
     assert (stamp, last.longitude, last.speed, last.bearing) == pytest.approx((10.5, 5.00007, 10, 1.5707963))
 
 
+def test_a_fix_needs_no_course_and_a_row_without_a_position_is_passed_over(tmp_path):
+    (tmp_path / "gnss.csv").write_text("time_s,lat,lon,speed_mps,course\n1,51,5,0,\n2,,,0,\n3,51,5,1,180")
+    fixes = read_positions(tmp_path / "gnss.csv", 0.0).solutions
+    assert [(stamp, fix.bearing) for stamp, fix in fixes] == [(1.0, None), (3.0, pytest.approx(3.14159265))]
+
+
 def test_logs_that_cannot_be_used_are_refused_with_the_cause(tmp_path):
     files = {
         "a.log": "(1.0) can0 777#00",

@@ -1,5 +1,6 @@
 """One replay through the stack, whatever the log."""
 
+import os
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
@@ -38,6 +39,8 @@ class Replay:
                 raise InputError(
                     f"{path}: {'this is no plain file' if path.exists() else 'no such file'}; name a log"
                 )
+            if not os.access(path, os.R_OK):
+                raise InputError(f"{path}: cannot read it; check its rights")
         self._source: Recording | AsStation | DeviceLogs
         self.shift, profile = 0.0, None
         if recordings := [path for path in paths if is_recording(path)]:
