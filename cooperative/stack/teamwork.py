@@ -21,7 +21,7 @@ from cooperative.stack.messages import DriverRequest, Outputs
 from cooperative.stack.profile import Setup
 
 _ENGAGING = ("automation-ready", "sharing-ready", "taking-control")
-_RETRY = 0.3  # s between attempts to engage; longer than a report takes to come back
+_RETRY = 0.3  # s after an unanswered attempt to engage; longer than a report takes to come back
 _EXTERNAL_AGE = 0.2  # s after which another planner's command is too old, and ours drives again
 _SLOWEST = 2.0  # m/s; below it the yaw rate says little about the wheels
 _SILENT = TeamInput()
@@ -34,7 +34,7 @@ class Teamwork:
         self._modes = Modes(self._settings, now, self._requests, events)
         self._overtake: Overtake | None = None
         self._facts = guards.Facts(engaged=engaged, engaged_outside=engaged)
-        self._tried_at = -math.inf
+        self._tried_at, self._refused = -math.inf, False
         self._spent = True  # the interface takes no request to engage until it has been told MANUAL
         self._external: ControlCommand | None = None
         self._external_drives = False
@@ -45,7 +45,7 @@ class Teamwork:
         team = request.team or _SILENT
         facts.team = replace(team, command="disengage") if request.engage is False else team
         if report is not None:
-            facts.engaged = report.mode == Mode.AUTONOMOUS
+            facts.engaged, self._refused = report.mode == Mode.AUTONOMOUS, report.mode == Mode.NOT_READY
         self._requests.hear(team.answer)
         before = modes.state
         modes.step(now, facts)
@@ -67,10 +67,11 @@ class Teamwork:
             # Asking again makes the supervision judge afresh, and end a stop whose cause has gone.
             self._facts.failed = False
             return True
-        if not entered and self._spent and now - self._tried_at < _RETRY:
-            return None
-        if self._spent:
+        # A refusal, as while a pedal is still down, is cleared at once, and the next attempt waits for that.
+        if self._refused:
             return False
+        if self._spent:
+            return False if entered or now - self._tried_at >= _RETRY else None
         self._spent, self._tried_at = True, now
         return True
 

@@ -1,4 +1,4 @@
-"""The bus between processes: JSON over Zenoh, peer to peer, with no router and no discovery.
+"""The bus between processes: JSON over Zenoh, with no server to start and no discovery.
 
 A message travels under the key `coop/<car>/v<version>/<topic>`.
 """
@@ -70,8 +70,8 @@ class ZenohBus(Bus):
         self._publishers: dict[str, zenoh.Publisher] = {}
         config = zenoh.Config()
         for key, value in {
-            # A router passes messages between those who connect to it; it is still just this process.
-            "mode": "router" if listen else "client",
+            # Only in this mode does a session both pass messages on and open before the other side has.
+            "mode": "router",
             "listen/endpoints": list(listen),
             "connect/endpoints": list(connect),
             "connect/exit_on_failure": False,
@@ -102,7 +102,7 @@ class ZenohBus(Bus):
             )
         # Nothing is encoded for nobody. Zenoh's type stubs call the status a bool.
         if publisher.matching_status.matching:  # type: ignore[attr-defined]
-            publisher.put(msgspec.json.encode(message))
+            publisher.put(msgspec.json.encode(message, enc_hook=float))  # the hook is for numpy
 
     def input(self, topic: Topic[T], depth: int = 1, wake: threading.Event | None = None) -> Input[T]:
         opened = super().input(topic, depth, wake)
