@@ -103,3 +103,13 @@ def test_noise_on_a_car_alongside_does_not_make_the_pairing_flicker():
 def test_what_the_partners_radar_reports_beside_us_counts_as_a_vehicle():
     (hidden,) = reported_vehicles([partner(22, mio_range=20.0)], 101, 2, LENGTH)
     assert hidden.lane == 1 and hidden.clearance < 0
+
+
+def test_a_car_of_platoon_b_holds_back_for_a_silent_vehicle_but_not_for_ever():
+    mission, events, held = Mission(kind="merge", speed=SPEED, platoon=Platoon.B), [], []
+    planner = MergePlanner(context(mission, events=events), scene(ego(time=0.0)))
+    for t in range(55):
+        now = scene(ego(speed=SPEED, time=t), neighbour(35, 9.0, lane=2), signals=Signals(merge_request=True))
+        held.append(bool(planner.plan(now).targets))
+    assert all(held[2:45]) and not any(held[47:])
+    assert [event.name for event in events if event.kind == "escape"] == ["let a stranger in", "drive on"]

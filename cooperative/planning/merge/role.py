@@ -25,9 +25,9 @@ class MergeRole(TableMachine):
             return self.requested()
         return works.offset <= self._settings.zone_length
 
-    def _follow(self, plan: Plan, partner: Neighbour) -> None:
+    def _follow(self, plan: Plan, partner: Neighbour, farther: float = 0.0) -> None:
         """Adds the second of the two cars that we follow at once."""
         if all(target.vehicle is not partner for target in plan.targets):
             if plan.ahead is None and partner.offset > 0:
                 plan.speed += self._context.settings.lane.catch_up
-            plan.targets.append(Target(partner, Role.PARTNER, self._settings.extra_gap))
+            plan.targets.append(Target(partner, Role.PARTNER, self._settings.extra_gap + farther))

@@ -97,5 +97,13 @@ YIELDING_CAR = (
     Rule("safe-to-merge", "opening", "the gap closed again", when="gap_closed"),
     Rule("opening safe-to-merge", "ready", "the partner does not merge",
          after="merge_timeout", escape="pair with another", then="give_up"),
+
+    Rule("ready", "letting-in", "a silent vehicle is ahead in the closed lane",
+         when="has_stranger", escape="let a stranger in", then="choose_stranger"),
+    Rule("letting-in", "ready", "it has merged, spoken, or gone", when="stranger_gone", then="release"),
+    Rule("letting-in", "ready", "it waits for us to pass",
+         when="stranger_waits", after="silence_timeout", then="give_up"),
+    Rule("letting-in", "ready", "it does not merge",
+         after="merge_timeout", escape="drive on", then="give_up"),
 )
 # fmt: on

@@ -17,6 +17,9 @@ _AHEAD = 1.0  # m between centres, for a car to count as ahead
 _CLEARLY_AHEAD = 10.0  # m, to ask a car that has a partner already
 _REACH = 150.0  # m
 _DECELERATION = 1.2  # m/s²; a car that would take more to stay behind is passed instead
+_STRANGER_REACH = 45.0  # m; farther away it may only have a weak radio
+_STRANGER_WAITS = 4.0  # m/s under the merge speed; a vehicle this slow is not looking for a gap ahead of us
+_IN_THE_BEAM = 6.0  # m more than for a partner, so that a narrow beam still holds the next lane
 
 
 class YieldingCar(MergeRole):
@@ -44,7 +47,9 @@ class YieldingCar(MergeRole):
         )
         self._in_lane = next((other for other in in_lane if not other.doubted), None)
         self.advance(scene.now)
-        if self._partner_key is not None:
+        if self.state == "letting-in" and self._partner is not None:
+            self._follow(plan, self._partner, _IN_THE_BEAM)
+        elif self._partner_key is not None:
             plan.intent.forward_id = self._partner_id
             plan.intent.safe_to_merge = self.state == "safe-to-merge" and may_manoeuvre
             if self._partner is not None and self.state != "asking":
@@ -79,6 +84,36 @@ class YieldingCar(MergeRole):
 
     def has_candidate(self) -> bool:
         return self._candidate() is not None
+
+    def _stranger(self) -> Neighbour | None:
+        """Passing it would take it out of the beam, where it could cut in unseen."""
+        scene, between = self._scene, self._in_lane
+        for other in reversed(scene.neighbours):
+            if (
+                other.lane > OPEN_LANE
+                and other.seen
+                and other.iclcm is None
+                and not (other.heard or other.doubted)
+                and 0 < other.gap_ahead < _STRANGER_REACH
+                and other.speed > self._settings.speed - _STRANGER_WAITS
+                and (between is None or between.offset > other.offset - _CLEARLY_AHEAD)
+                and not (other.key == self._given_up[0] and scene.now < self._given_up[1])
+            ):
+                return other
+        return None
+
+    def has_stranger(self) -> bool:
+        return self._stranger() is not None
+
+    def choose_stranger(self) -> None:
+        self._pair(self._stranger())
+
+    def stranger_gone(self) -> bool:
+        other = self._partner
+        return other is None or other.lane <= OPEN_LANE or other.iclcm is not None or other.offset < 0
+
+    def stranger_waits(self) -> bool:
+        return self._partner is not None and self._partner.speed < self._settings.speed - _STRANGER_WAITS
 
     def candidate_changed(self) -> bool:
         return self._candidate() is not self._partner or self._partner is None

@@ -38,10 +38,13 @@ def test_a_car_that_finds_no_gap_in_time_stops_before_the_roadworks_and_merges_f
         # A standing ghost appeared just ahead of a car, or beside one.
         ("hostile", 10),
         ("hostile", 17),
+        # A slower car without a radio was passed, and cut in where the radar could not see it.
+        ("hostile", 9),
     ],
 )
 def test_heats_that_once_failed(heat, conditions, seed):
-    assert not heat("merge", seed, conditions=conditions).failures
+    driven = heat("merge", seed, conditions=conditions)
+    assert not driven.failures and driven.measured["collisions"] == 0
 
 
 @pytest.mark.parametrize("profile", ["gcdc2016", "etsi"])
