@@ -46,14 +46,14 @@ class Onlooker:
     ) -> None:
         teammate = Teammate(setup, replace(settings, driver=None), open_bus(settings))
         opened.callback(teammate.close)
-        self._tap, self._post = Tap(setup), Post(f"station {setup.station_id}", teammate)
+        self._tap, self.post = Tap(setup), Post(f"station {setup.station_id}", teammate)
         self._engaged, self._wheelbase = False, setup.profile.geometry.wheelbase
         self.url: str | None = None
         if site is not None:
             from cooperative.hmi.cockpit.app import make_app
             from cooperative.hmi.server import WebServer
 
-            self.url = opened.enter_context(WebServer(make_app([self._post]), *site)).url
+            self.url = opened.enter_context(WebServer(make_app([self.post]), *site)).url
 
     def __call__(self, now: float, inputs: Inputs, outputs: Outputs) -> None:
         self._engaged = self._engaged if inputs.report is None else inputs.report.mode == Mode.AUTONOMOUS
@@ -71,4 +71,4 @@ class Onlooker:
         if status.ego is not None:
             angle = math.atan(self._wheelbase * status.ego.yaw_rate / max(status.ego.speed, 1.0))
             status = replace(status, odometry=Odometry(now, status.ego.speed, angle))
-        self._post.step(status)
+        self.post.step(status)
