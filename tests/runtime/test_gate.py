@@ -93,6 +93,17 @@ def test_a_message_that_stops_coming_stops_the_car_and_is_named():
     ]
 
 
+@pytest.mark.parametrize(("silence", "still_braking"), [(0.6, True), (1.5, False), (8.0, True)])
+def test_a_car_that_was_long_out_of_reach_is_not_seized_again_while_it_moves(silence, still_braking):
+    bench = Bench()
+    bench.engage()
+    bench.lost = set(range(0x100, 0x106))
+    bench.run(silence, 0.0)
+    bench.lost = set()
+    bench.run(0.2, 0.0)
+    assert (bench.mode, bench.signals.enabled) == (Mode.DISENGAGED, still_braking)
+
+
 def test_after_an_override_only_a_new_request_engages():
     bench = Bench()
     bench.engage()

@@ -166,6 +166,10 @@ class CarReader:
         samples, self._samples = self._samples, []
         return samples
 
+    @property
+    def heard_at(self) -> float:
+        return max((tap.time for tap in self._vital), default=-math.inf)
+
     def lost(self, now: float) -> list[str]:
         """The signals that driving depends on, and that are stale."""
         return [tap.name for tap in self._vital if now - tap.time > tap.max_age]

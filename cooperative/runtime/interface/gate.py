@@ -16,6 +16,7 @@ from cooperative.events import Event
 from cooperative.runtime.interface.wire import Commands, VehicleNews, Wiring
 
 _QUIET = 2.0  # s without a warning, after which it is told again
+_LAPSE = 1.0  # s out of touch with the car, after which its actuators have let go by themselves
 _NOTHING = (Commands(None, None),)
 _NEEDED = {
     "a pedal or the acceleration": {
@@ -50,6 +51,8 @@ class Gate:
         self._motor = SteeringMotor(calibration.steering)
         self._time: float | None = None
         self._mode: Mode | None = None
+        self._enabled = self._lapsed = False
+        self._heard_at = -math.inf
         self._warned_at: dict[InterfaceWarning, float] = {}
 
     def step(
@@ -58,7 +61,8 @@ class Gate:
         """`commands` are all that came since the last step, so that no change of mode is missed."""
         dt, self._time = now - (self._time or now), now
         feedback = self.reader.feedback(now)
-        if self._listens_only:
+        given_back = self._returns_after_a_lapse(feedback.speed)
+        if self._listens_only or given_back:
             feedback = replace(feedback, pedal_switch=False)
         warnings: dict[InterfaceWarning, None] = {}
         for command in commands or _NOTHING:
@@ -72,8 +76,23 @@ class Gate:
         motor = self._motor.step(dt, outputs.signals, feedback.steering_wheel_angle, encoder)
         speed = outputs.odometry.speed
         self.writer.write(now, quantities(outputs.signals, motor, self._calibration, speed), send)
-        events = self._events(now, outputs.report.mode, warnings)
+        self._enabled = outputs.signals.enabled
+        if given_back:
+            warnings.pop(InterfaceWarning.SWITCH_OFF, None)
+        events = [
+            Event("health", "vehicle interface", "the car was out of reach, and stays the driver's")
+        ] * given_back
+        events += self._events(now, outputs.report.mode, warnings)
         return VehicleNews(outputs, self.reader.take_wheels(), self.reader.wishes(now), events)
+
+    def _returns_after_a_lapse(self, speed: float) -> bool:
+        """A driver may have taken over unseen, so a moving car is not seized again."""
+        before, self._heard_at = self._heard_at, self.reader.heard_at
+        self._lapsed |= self._enabled and self._heard_at - before > _LAPSE
+        if not (self._lapsed and math.isfinite(speed)):
+            return False
+        self._lapsed = False
+        return abs(speed) > self._calibration.safety.standstill_speed
 
     def _events(self, now: float, mode: Mode, warnings: dict[InterfaceWarning, None]) -> list[Event]:
         events = []
