@@ -102,7 +102,8 @@ def test_an_obstacle_too_near_to_stop_for_leaves_no_safe_path():
 
 
 @pytest.mark.parametrize(
-    "other", [track(-10, 25.0), track(60, 0.0, doubted=True), track(0, 20.0, 3.5, position_std=1.2)]
+    "other",
+    [track(-10, 25.0), track(60, 0.0, doubted=True), track(0, 20.0, 3.5, position_std=1.2, seen=False)],
 )
 def test_a_follower_a_bridge_and_a_car_alongside_do_not_hold_the_car_back(other):
     team = stepped(status(0, other)).newest(topics.ADVICE).team

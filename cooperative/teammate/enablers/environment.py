@@ -23,14 +23,14 @@ _REACH = 260.0  # m; farther vehicles cannot be met within the horizon
 _MAP_BEHIND, _MAP_AHEAD, _MAP_STEP = 100.0, 400.0, 50.0  # m
 _EXISTENCE = {(True, True): 0.999, (True, False): 0.95, (False, True): 0.95, (False, False): 0.7}
 _DOUBTED = 0.2
-_COARSE = 0.4  # m; a position that is less sure than this says which lane, but not where in it
+_COARSE = 0.2  # m; a position out of the radar's sight, and less sure than this, says only which lane
 _IN_LANE = 0.2  # m by which vehicles stray from the centre of their lane
 
 
 def _objects(setup: Setup, status: CarStatus, moving: bool) -> tuple[Object, ...]:
     def converted(track: FusedTrack, along: float) -> Object:
         lateral, std, lane = track.lateral, track.position_std, setup.road.lane_at(track.lateral)
-        if std > _COARSE and lane:
+        if std > _COARSE and lane and not track.seen:
             weight = _IN_LANE**2 / (_IN_LANE**2 + std**2)
             centre = setup.road.lane_centre(lane)
             lateral, std = centre + weight * (lateral - centre), std * math.sqrt(weight)
