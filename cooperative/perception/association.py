@@ -10,7 +10,7 @@ from cooperative.geo.angles import from_local
 from cooperative.perception.ego import Ego
 from cooperative.perception.measurements import RadarMount, RadarScan, RadarView
 from cooperative.perception.settings import TrackingSettings
-from cooperative.perception.track import Echo, Track
+from cooperative.perception.track import MOVING, Echo, Track
 
 _BEARING_STD = 0.004  # rad: the radar's own error and that of our heading
 _ACROSS_SPEED_STD = 0.5  # m/s; Doppler does not measure it
@@ -70,13 +70,15 @@ def _costs(
         across = north * cos - east * sin
         if abs(across) > settings.lateral_gate + echo.across_std:
             continue
-        speed = echo.east_speed * cos + echo.north_speed * sin - track.speed
+        same_object, speed = track.echo_id == echo.id, echo.east_speed * cos + echo.north_speed * sin
+        # The gate of a coasting vehicle grows so wide that it would take a bridge for itself, stopped.
+        if abs(speed) < MOVING and track.speed > 3 * MOVING and not same_object:
+            continue
         distance = (
             (east * cos + north * sin) ** 2 / (variance + echo.along_std**2)
             + across**2 / (variance + echo.across_std**2)
-            + (speed / (0.8 + track.unfused_for)) ** 2
+            + ((speed - track.speed) / (0.8 + track.unfused_for)) ** 2
         )
-        same_object = track.echo_id == echo.id
         if distance <= settings.gate * (2 if same_object else 1):
             bonus = _SAME_OBJECT_BONUS * same_object + _STATION_BONUS * (track.station_id is not None)
             costs[index] = distance - bonus

@@ -105,6 +105,13 @@ def test_a_silent_station_coasts_with_growing_doubt_and_is_then_dropped(drive):
     assert not drive.run(1.5)
 
 
+def test_a_coasting_station_does_not_take_a_standing_echo_for_itself(drive):
+    drive.run(1, lambda: [drive.claim(7, 130, speed=11)], echoes=None)
+    drive.run(3, echoes=None)
+    tracks = drive.run(0.4, echoes=lambda: [drive.echo(1, 130 + 11 * 4.08, speed=0)])
+    assert {track.station_id: round(track.speed) for track in tracks} == {7: 11, None: 0}
+
+
 def test_a_station_is_followed_through_a_change_of_its_id(drive):
     (before,) = drive.run(2, lambda: [drive.claim(7, -30)])
     (after,) = drive.run(1, lambda: [drive.claim(9001, -30)])

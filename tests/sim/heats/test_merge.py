@@ -35,6 +35,8 @@ def test_a_car_that_finds_no_gap_in_time_stops_before_the_roadworks_and_merges_f
     [
         # A GNSS blackout under a bridge made the last car begin its look at lane 1 again and again.
         *(("gcdc2016", seed) for seed in (11, 13, 18, 20, 22, 23)),
+        # The track of a station that was out of range took a bridge's echo, and became a stopped car.
+        ("gcdc2016", 51),
         # A standing ghost appeared just ahead of a car, or beside one.
         ("hostile", 10),
         ("hostile", 17),
