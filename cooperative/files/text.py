@@ -15,6 +15,7 @@ _MARKS = (
 )
 _SAMPLE_SIZE = 4096  # enough of a file's start to tell its kind
 _CONTROL_CHARACTER = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _WORKBOOK_OR_ARCHIVE = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")
 
 
@@ -65,7 +66,12 @@ def _decode(path: Path | str, data: bytes) -> str:
             raise InputError(
                 f"{path}, byte {error.start}: broken {encoding.upper()} text; save it again as UTF-8"
             ) from None
+    mixed = data.decode("utf-8", errors="surrogateescape")
+    strays = len(_STRAY_BYTE.findall(mixed))
+    if len(mixed) - len(mixed.encode("ascii", errors="ignore")) < 2 * strays:
         return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    # Mostly UTF-8, with something pasted in by an older editor.
+    return _STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), mixed)
 
 
 def _wide_encoding(data: bytes) -> str | None:

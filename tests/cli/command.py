@@ -20,7 +20,7 @@ class Ran(NamedTuple):
 
 
 def coop(*arguments):
-    out, err = io.StringIO(), io.StringIO()
+    out, err = io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True), io.StringIO()
     with (
         mock.patch.object(sys, "argv", ["coop", *map(str, arguments)]),
         contextlib.redirect_stdout(out),
@@ -28,7 +28,7 @@ def coop(*arguments):
         pytest.raises(SystemExit) as ended,
     ):
         main()
-    return Ran(ended.value.code, out.getvalue(), err.getvalue())
+    return Ran(ended.value.code, out.buffer.getvalue().decode(), err.getvalue())
 
 
 def refusal(*arguments):

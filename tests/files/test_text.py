@@ -46,3 +46,8 @@ def test_a_missing_file_and_a_folder_are_told_apart(tmp_path):
         read_text(tmp_path / "missing", 100)
     with pytest.raises(InputError, match="a folder"):
         read_text(tmp_path, 100)
+
+
+def test_a_stray_byte_does_not_garble_the_rest_of_a_utf8_file(tmp_path):
+    (tmp_path / "car.toml").write_bytes("Citroën, ".encode() + "17°".encode("cp1252"))
+    assert read_text(tmp_path / "car.toml", 100) == "Citroën, 17°"

@@ -1,0 +1,94 @@
+"""The commands and examples of the README and the docs run, with shorter heats and public data as files."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+import typer.main
+
+from cooperative.cli import app
+from tests.cli.command import coop
+
+ROOT = Path(__file__).parents[1]
+PAGES = {
+    page: page.read_text(encoding="utf-8") for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+}
+STAND_INS = {
+    "hwfet.csv": "cycles/hwfet.csv",
+    "log.csv": "drive/balzer/2014-03-26-000-Data.csv",
+    "drive.gpx": "drive/balzer/2014-03-26-000-Data.csv",  # a track's kind is told from its content
+    "freeway.osm": "lanemap/osm_arizona_highways.osm",
+    "000000.bin": "lidar/kitti_seq00/000000.bin",
+    "sequences/00/000000.bin": "lidar/kitti_seq00/000000.bin",
+    "00.txt": "lidar/kitti_seq00/poses_0-5.txt",
+    "map.yaml": "occupancy/parking/parking.yaml",
+    "parking.pgm": "occupancy/parking/parking.pgm",
+    "label_2/000001.txt": "lidar/kitti_object/000001.label.txt",
+    "velodyne/000001.bin": "lidar/kitti_object/000001.bin",
+    "calib/000001.txt": "lidar/kitti_object/000001.calib.txt",
+    "drive.mcap": ROOT / "tests/stored/1/drive.mcap",
+}
+# These wait for a person, a car or a fixed port. Only their options are checked; other tests run them.
+LIVE = re.compile(r"^coop (convoy|drive|doctor) |--hmi|--phone|--scheduler|tcp/|Convoy\(")
+SHORTER = {
+    "run": "--set duration=2 --out out/short",
+    "campaign": "--set duration=1 --heats 1 --jobs 1 --out out/short-campaign",
+}
+
+
+def blocks(text, language):
+    found = re.findall(r"^```(\w*)\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
+    return [block for name, block in found if name in language]
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory, shared_data):
+    folder = tmp_path_factory.mktemp("docs")
+    shutil.copytree(ROOT / "examples", folder / "examples")
+    for name, source in STAND_INS.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(shared_data / source, folder / name)
+    coop("run", "merge", "--cars", 2, "--set", "duration=46", "--out", folder / "out/merge")
+    shutil.copy(folder / "out/merge/air.pcap", folder)
+    return folder
+
+
+def run_command(line):
+    name, *arguments = shlex.split(line, comments=True)[1:]
+    if LIVE.search(line):
+        typer.main.get_command(app).commands[name].make_context(name, arguments)
+    else:
+        status, _, error = coop(name, *arguments, *SHORTER.get(name, "").split())
+        # A heat that is cut short may fail its judge.
+        assert status in ((0, 1) if name in SHORTER else (0,)), f"{line}: {error}"
+
+
+def run_example(code):
+    if LIVE.search(code):
+        code = "\n".join(line for line in code.splitlines() if line.startswith(("from ", "import ")))
+    code = code.replace('[f"cars={n}"]', '[f"cars={n}", "duration=1"]').replace("range(1, 51)", "range(1, 2)")
+    exec(code, {"__name__": "__main__"})
+
+
+@pytest.mark.parametrize(
+    "page", [page for page, text in PAGES.items() if "```" in text], ids=lambda p: p.name
+)
+def test_what_a_page_shows_runs(page, folder, monkeypatch):
+    monkeypatch.chdir(folder)
+    for block in blocks(PAGES[page], ("", "sh")):
+        for line in block.splitlines():
+            if line.startswith("coop "):
+                run_command(line)
+    for block in blocks(PAGES[page], ("python",)):
+        run_example(block)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_and_tool_that_a_page_names_exists(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", PAGES[page]):
+        assert (page.parent / target).exists()
+        headings = re.findall(r"^#+ (.*)", PAGES[page.parent / target], re.MULTILINE) if anchor else [""]
+        assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+    assert all((ROOT / tool).exists() for tool in re.findall(r"tools/\w+\.\w+", PAGES[page]))
