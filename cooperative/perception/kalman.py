@@ -14,6 +14,8 @@ SIZE = 8
 
 
 class _Ekf(ExtendedKalmanFilter):  # type: ignore[misc]
+    P: Matrix
+
     def predict_x(self, u: Sequence[float]) -> None:
         """The hook that filterpy offers for a non-linear model; `u` is the predicted state."""
         self.x = np.array(u)
@@ -44,8 +46,7 @@ class CtraFilter:
 
     @property
     def covariance(self) -> Matrix:
-        covariance: Matrix = self._ekf.P
-        return covariance
+        return self._ekf.P
 
     def predict(self, time: float, noise: Matrix, memory: float = 1.0) -> None:
         """`noise` is each state's variance gained per second; `memory` scales the two extra states."""
