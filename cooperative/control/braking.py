@@ -28,6 +28,11 @@ def needed_deceleration(room: float, speed: float, front_speed: float, front_dec
     return speed**2 / (2 * room + front_speed**2 / front_deceleration)
 
 
+def speed_to_stop_in(distance: float, deceleration: float, reaction_time: float) -> float:
+    lost = deceleration * reaction_time
+    return math.sqrt(lost**2 + 2 * deceleration * max(distance, 0.0)) - lost
+
+
 def stop_at_line(distance: float, speed: float, deceleration: float) -> float:
     """The acceleration that joins, and then rides, the curve of a stop at `deceleration`."""
     if distance < _AT_THE_LINE:

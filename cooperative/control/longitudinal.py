@@ -41,6 +41,9 @@ class Longitudinal:
         wanted = min(
             [self._cruise(ego, plan), *(self._follow(dt, ego, target, headway) for target in followed)]
         )
+        for target in plan.targets:
+            if target.role is Role.DOUBTED:
+                wanted = min(wanted, self._approach_doubted(ego, target.vehicle))
         needed = max([-(plan.acceleration or 0.0), *(self._needed(ego, target) for target in plan.targets)])
         if plan.stop_in is not None:
             driven, speed = self._after_reaction(ego)
@@ -86,6 +89,18 @@ class Longitudinal:
         return (
             acceleration if target.role is Role.AHEAD else max(acceleration, -settings.partner_deceleration)
         )
+
+    def _approach_doubted(self, ego: Ego, vehicle: Neighbour) -> float:
+        """Slows in comfort to a speed at which the decision can wait until a bridge has left the beam."""
+        limits = self._settings.limits
+        safe = braking.speed_to_stop_in(
+            limits.doubt_ends - _LAST_GAP, limits.last_moment * self._hardest, self._lag + self._delay
+        )
+        driven, speed = self._after_reaction(ego)
+        room = max(vehicle.gap_ahead - driven - limits.doubt_ends, speed)
+        if speed <= safe:
+            return self._settings.cruise.gain * (safe - speed)
+        return (safe**2 - speed**2) / (2 * room)
 
     def _after_reaction(self, ego: Ego) -> tuple[float, float]:
         return braking.after(

@@ -36,6 +36,7 @@ class Limits(Settings, frozen=True):
     emergency_jerk: Positive = 60.0  # m/s³
     emergency_gap: Positive = 6.5  # m that emergency braking leaves, if the standstill distance is more
     last_moment: Share = 0.75  # of the car's brakes: a doubted object is braked for once it takes this much
+    doubt_ends: Positive = 50.0  # m; nearer than this, a bridge is above the beam and its echo is gone
 
 
 class ControlSettings(Settings, frozen=True):

@@ -68,6 +68,13 @@ def test_a_doubted_object_is_braked_for_only_at_the_last_moment(distance, brakes
     assert (series[-1] < -5) if brakes else (series[-1] > 0)
 
 
+def test_a_doubted_object_is_approached_more_slowly_in_comfort():
+    controller = Longitudinal(ControlSettings(), Spacing(), lag=0.4, delay=0.1, brakes=9.0)
+    plan = Plan(speed=28.0, path=PathPoint(0.0), targets=[Target(neighbour(155, speed=0), Role.DOUBTED)])
+    series = [controller.step(0.04, ego(speed=28.0), plan) for _ in range(25)]
+    assert -2 < series[-1] < -1 and not controller.emergency
+
+
 def test_the_headway_grows_with_the_age_of_messages():
     ages = (0.04, 0.2, 0.35, 0.6, 2.0)
     settled = [
