@@ -79,7 +79,7 @@ def _buses(heard: Heard) -> Iterator[Check]:
         key, frames = f"can.{name}", heard.can_frames[name]
         if problem := heard.problems.get(key):
             cure = f"check that the {bus.interface} adapter {bus.channel} is there, and its options"
-            if bus.interface == "socketcan":
+            if bus.interface.lower() == "socketcan":
                 cure = (
                     f"bring it up: `ip link set {bus.channel} up type can bitrate {bus.bitrate or 500_000}`"
                 )

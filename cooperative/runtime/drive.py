@@ -14,7 +14,7 @@ from typing import Self, TypeVar
 from msgspec.structs import replace
 
 from cooperative.devices.canbus import bus as canbus
-from cooperative.devices.canbus.database import Catalogue
+from cooperative.devices.canbus.database import DbcMessages
 from cooperative.devices.clock import Clock
 from cooperative.devices.gnss import receiver
 from cooperative.devices.radio import Link
@@ -54,7 +54,7 @@ class Drive:
         self._phase = step_phase(stack.setup.station_id)
         self._notices, self._requests = Notices(), Requests()
         self._feeds: list[Feed] = []
-        self._sensing = Sensing(profile, Catalogue(profile.can))
+        self._sensing = Sensing(profile, DbcMessages(profile.can))
         with ExitStack() as self._opened:
             claimed = self._opened.enter_context(claim(profile.wiring))
             self.recorder = None if out is None else Recorder(out, profile, stack.setup, self._notices)

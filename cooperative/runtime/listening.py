@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from cooperative.devices.canbus.bus import Bus
 from cooperative.devices.canbus.car_reader import CarReader
-from cooperative.devices.canbus.database import Catalogue
+from cooperative.devices.canbus.database import DbcMessages
 from cooperative.devices.canbus.radar import make_radars
 from cooperative.devices.clock import Clock
 from cooperative.devices.gnss.receiver import open_receiver
@@ -29,10 +29,10 @@ class Heard:
     """`problems` holds, by the profile's key, why a device would not open or dropped out."""
 
     def __init__(self, profile: DriveProfile) -> None:
-        catalogue = Catalogue(profile.can)
+        dbc = DbcMessages(profile.can)
         self.profile = profile
-        self.reader = CarReader(catalogue, profile.signals, profile.actuation, profile.geometry.wheelbase)
-        self.radars, self.dating = make_radars(catalogue, profile.radars), FixMaker(profile.gnss)
+        self.reader = CarReader(dbc, profile.signals, profile.actuation, profile.geometry.wheelbase)
+        self.radars, self.dating = make_radars(dbc, profile.radars), FixMaker(profile.gnss)
         self.problems: dict[str, str] = {}
         self.can_frames: Counter[str] = Counter()
         self.stations: Counter[int] = Counter()

@@ -10,7 +10,7 @@ from typing import Annotated, Literal
 import msgspec
 from msgspec.structs import asdict, replace
 
-from cooperative.devices.canbus.database import Catalogue
+from cooperative.devices.canbus.database import DbcMessages
 from cooperative.devices.canbus.radar import make_radars
 from cooperative.devices.canbus.settings import BusSettings, CommandSettings, RadarSettings, Signals
 from cooperative.devices.clock import ClockSettings
@@ -139,9 +139,9 @@ def load_drive_profile(name: str | Path, settings: Sequence[str] = ()) -> DriveP
     with blaming(name):
         if len(profile.radars) > len(profile.sensors.radars):
             raise InputError("each of the [[radars]] needs a [[sensors.radars]] that says where it sits")
-        catalogue = Catalogue(profile.can)
-        make_radars(catalogue, profile.radars)
-        Gate(profile.wiring, catalogue)
+        dbc = DbcMessages(profile.can)
+        make_radars(dbc, profile.radars)
+        Gate(profile.wiring, dbc)
     return profile
 
 

@@ -6,7 +6,7 @@ from statistics import fmean
 from cooperative.actuation import StateReport
 from cooperative.devices.canbus.bus import Frame
 from cooperative.devices.canbus.car_reader import WheelSample
-from cooperative.devices.canbus.database import Catalogue
+from cooperative.devices.canbus.database import DbcMessages
 from cooperative.devices.canbus.radar import make_radars
 from cooperative.devices.gnss.solution import FixMaker, Solution
 from cooperative.perception import GnssFix, RadarScan, WheelSpeeds
@@ -17,8 +17,8 @@ _SAME_STEP = 0.1  # s; after a pause, older wheel speeds say nothing of now
 
 
 class Sensing:
-    def __init__(self, profile: DriveProfile, catalogue: Catalogue) -> None:
-        self.radars = make_radars(catalogue, profile.radars)
+    def __init__(self, profile: DriveProfile, dbc: DbcMessages) -> None:
+        self.radars = make_radars(dbc, profile.radars)
         self.fixes = FixMaker(profile.gnss)
         self.frames: list[bytes] = []
         self.wheels: list[WheelSample] = []

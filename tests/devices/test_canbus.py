@@ -6,7 +6,7 @@ import pytest
 
 from cooperative.devices.canbus.bus import EXTENDED, Bus, Frame
 from cooperative.devices.canbus.checksums import CHECKSUMS
-from cooperative.devices.canbus.database import Catalogue
+from cooperative.devices.canbus.database import DbcMessages
 from cooperative.devices.canbus.radar import Ars408, make_radars
 from cooperative.devices.canbus.settings import BusSettings, RadarSettings
 from cooperative.perception import RadarObject, RadarScan
@@ -21,8 +21,8 @@ def test_checksums_give_their_published_check_values(name, check):
 
 
 def test_a_frame_with_a_bad_checksum_a_frozen_counter_or_too_few_bytes_is_counted_and_not_believed():
-    catalogue = Catalogue(load_drive_profile("reference-car").can)
-    sender, receiver = (catalogue.codec("motion", "") for _ in range(2))
+    dbc = DbcMessages(load_drive_profile("reference-car").can)
+    sender, receiver = (dbc.codec("motion", "") for _ in range(2))
     first, second = (sender.encode(0.0, {"SPEED": speed}).data for speed in (12.345, 1e6))
     assert int.from_bytes(first[:2], "little") == 12_345
     assert receiver.decode(first)["SPEED"] == pytest.approx(12.345)
@@ -73,7 +73,7 @@ def test_an_ars408_hears_only_its_own_sensor_id_and_takes_lost_frames_for_no_emp
 def test_a_radar_with_a_message_a_track_is_set_up_by_its_profile_alone(shared_data, monkeypatch):
     monkeypatch.chdir(shared_data / "dbc")
     profile, drive = load_drive_profile("toyota-rav4"), shared_data / "drive" / "comma2k19"
-    [radar] = make_radars(Catalogue(profile.can), profile.radars)
+    [radar] = make_radars(DbcMessages(profile.can), profile.radars)
     scans = radar.feed(frame for _, frame in CanLog(drive / "can1_radar.log"))
     told = defaultdict(list)  # the data set's own decoding, whose ranges are from the camera
     with (drive / "radar.csv").open() as file:

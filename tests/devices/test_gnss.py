@@ -140,3 +140,16 @@ def test_no_damage_to_a_line_raises(place, junk):
     line = TRACK.splitlines()[0]
     assert NmeaParser().line(line[:place] + junk + line[place + 1 :]) == []
     assert GpsdParser().line(b'{"class":"SKY","hdop":' + junk + b"}") == []
+
+
+@pytest.mark.parametrize("form", [b"NMEA,%s,1584538099600", b'1.5,"%s"', b"%s\xb5b\x01$\x07"])
+def test_what_a_logger_puts_around_a_sentence_is_passed_over(form):
+    sentence = b"$GPGGA,123519,4807.038,N,01131.000,E,1,08,0.9,545.4,M,46.9,M,,*47"
+    parser = NmeaParser()
+    [solution] = parser.line(form % sentence) + parser.flush()
+    assert (solution.latitude, parser.bad) == (pytest.approx(48 + 7.038 / 60), 0)
+
+
+def test_a_missing_log_is_one_clear_error_whatever_its_name(tmp_path):
+    with pytest.raises(InputError, match="no such file"):
+        read_nmea(tmp_path / "binary.nmea")

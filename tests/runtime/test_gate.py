@@ -7,7 +7,7 @@ import pytest
 
 from cooperative.actuation import Blinker, ControlCommand, Mode, StateCommand, VehicleInterface
 from cooperative.devices.canbus.bus import Frame
-from cooperative.devices.canbus.database import Catalogue
+from cooperative.devices.canbus.database import DbcMessages
 from cooperative.perception import WheelSpeeds
 from cooperative.runtime.interface.gate import Gate
 from cooperative.runtime.interface.wire import Commands
@@ -22,7 +22,7 @@ KNOBS = SimpleNamespace(set_speed=None, set_speed_rate=0.0, brake=None, pseudony
 class Bench:
     def __init__(self, name="reference-car", *settings):
         profile = load_drive_profile(name, settings)
-        self.gate = Gate(profile.wiring, Catalogue(profile.can))
+        self.gate = Gate(profile.wiring, DbcMessages(profile.can))
         self.plant = Plant(profile.geometry, profile.actuation, 0.0, 0.0, 0.0, 15.0)
         self.unit = DriveByWire(
             VehicleInterface(profile.actuation).step(0, self.plant.feedback(), None, None).signals

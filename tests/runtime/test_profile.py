@@ -75,6 +75,9 @@ def test_a_car_has_only_one_interface_but_any_number_of_listeners(tmp_path):
     with claim(wiring):
         with pytest.raises(InputError, match=rf"another drive \(process {holder(wiring)}\)"):
             claim(wiring)
+        for edit in ("can.radar.channel=can7", "can.vehicle.interface=SocketCAN"):
+            with pytest.raises(InputError, match="another drive"):
+                claim(load_drive_profile("reference-car", [unique, edit]).wiring)
         claim(load_drive_profile("reference-car", [unique, "commands=[]"]).wiring).close()
     assert holder(wiring) is None
 

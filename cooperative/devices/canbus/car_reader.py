@@ -9,10 +9,11 @@ import msgspec
 
 from cooperative.actuation import Blinker, Calibration, CarFeedback, DriverControls, Gear, Headlight, Wiper
 from cooperative.devices.canbus.bus import Frame
-from cooperative.devices.canbus.database import Catalogue, Codec
+from cooperative.devices.canbus.codec import Codec
+from cooperative.devices.canbus.database import DbcMessages
 from cooperative.devices.canbus.settings import Reading, Signals
 from cooperative.devices.canbus.states import STATES, numbering
-from cooperative.devices.units import to_si
+from cooperative.devices.canbus.units import to_si
 from cooperative.errors import InputError
 
 MAX_AGE = 0.25  # s, of a signal that driving depends on
@@ -42,7 +43,7 @@ class Wishes(msgspec.Struct, frozen=True):
 
 
 @dataclass(slots=True)
-class Tap:
+class MappedSignal:
     """One mapped signal, and its last value."""
 
     name: str
@@ -62,19 +63,19 @@ class Tap:
 
 class CarReader:
     def __init__(
-        self, catalogue: Catalogue, signals: Signals, calibration: Calibration, wheelbase: float
+        self, dbc: DbcMessages, signals: Signals, calibration: Calibration, wheelbase: float
     ) -> None:
-        self.taps: dict[str, Tap] = {}
+        self.taps: dict[str, MappedSignal] = {}
         self._calibration, self._wheelbase = calibration, wheelbase
         self._constants: dict[str, float] = {}
-        self._routes: dict[tuple[str, int], tuple[Codec, list[Tap]]] = {}
+        self._routes: dict[tuple[str, int], tuple[Codec, list[MappedSignal]]] = {}
         self._samples: list[WheelSample] = []
         sources = msgspec.structs.asdict(signals)
         sources |= {f"takeover[{index}]": name for index, name in enumerate(sources.pop("takeover"))}
         for name, source in sources.items():
             if isinstance(source, str | Reading):
                 if source:
-                    self._tap(catalogue, name, Reading(source) if isinstance(source, str) else source)
+                    self._tap(dbc, name, Reading(source) if isinstance(source, str) else source)
             elif source is not None:
                 if (kind := STATES.get(name.removeprefix("driver_"))) and source not in set(kind):
                     raise InputError(f"signals.{name}: {source:g} is no such state; map a signal instead")
@@ -87,12 +88,12 @@ class CarReader:
         self._vital = [tap for tap in self.taps.values() if tap.vital]
         self._takeovers = [tap for name, tap in self.taps.items() if name.startswith("takeover")]
 
-    def _tap(self, catalogue: Catalogue, name: str, reading: Reading) -> None:
+    def _tap(self, dbc: DbcMessages, name: str, reading: Reading) -> None:
         place = f"signals.{name}"
         message, dot, signal_name = reading.signal.rpartition(".")
         if not dot:
             raise InputError(f"{place}: write `{reading.signal}` as MESSAGE.SIGNAL")
-        codec = catalogue.codec(message, place)
+        codec = dbc.codec(message, place)
         codec, taps = self._routes.setdefault((codec.bus, codec.key), (codec, []))
         signal, states = codec.signal(signal_name, place), None
         if kind := STATES.get(name.removeprefix("driver_")):
@@ -101,8 +102,10 @@ class CarReader:
             }
         vital = name.partition("[")[0] in _VITAL
         max_age = reading.max_age or (MAX_AGE if vital or name in (*_WHEELS, "yaw_rate") else _SLOW_AGE)
-        scale = (to_si(signal.unit) or 1.0) * reading.scale
-        tap = Tap(name, codec, signal.name, scale, reading.offset, states, signal.is_signed, max_age, vital)
+        scale = to_si(signal, name, reading.scale, place) * reading.scale
+        tap = MappedSignal(
+            name, codec, signal.name, scale, reading.offset, states, signal.is_signed, max_age, vital
+        )
         self.taps[name] = tap
         taps.append(tap)
 

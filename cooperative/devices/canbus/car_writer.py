@@ -6,10 +6,11 @@ from typing import NamedTuple
 from cooperative.actuation import ActuatorSignals, Blinker, Calibration
 from cooperative.actuation.steering_motor import MotorCommand
 from cooperative.devices.canbus.bus import Frame
-from cooperative.devices.canbus.database import Catalogue, Codec, suggestion
+from cooperative.devices.canbus.codec import Codec, suggestion
+from cooperative.devices.canbus.database import DbcMessages
 from cooperative.devices.canbus.settings import CommandSettings, Writing
 from cooperative.devices.canbus.states import STATES, numbering
-from cooperative.devices.units import to_si
+from cooperative.devices.canbus.units import to_si
 from cooperative.errors import InputError
 
 _EDGE_REPEATS = 3  # a frame that releases the car must not depend on one transmission
@@ -78,15 +79,17 @@ class _Command:
 
 class CarWriter:
     def __init__(
-        self, catalogue: Catalogue, commands: Sequence[CommandSettings], calibration: Calibration
+        self, dbc: DbcMessages, commands: Sequence[CommandSettings], calibration: Calibration
     ) -> None:
         known = quantities(ActuatorSignals(False, 0, 0, 0, 0, 0, 0), MotorCommand(), calibration, 0.0)
         self._commands = []
         self._enabled = False
         for index, command in enumerate(commands):
             place = f"commands[{index}]"
-            codec = catalogue.codec(command.message, place)
+            codec = dbc.codec(command.message, place)
             fields = [_field(codec, name, what, known, place) for name, what in command.signals.items()]
+            constants = {field.signal: field.offset for field in fields if field.quantity is None}
+            codec.check_sendable(constants, [field.signal for field in fields if field.quantity], place)
             carried = {field.quantity for field in fields}
             if "gear" in carried and len(carried - {None, "enabled"}) > 1:
                 gear = next(field for field in fields if field.quantity == "gear")
@@ -123,5 +126,5 @@ def _field(
     if quantity not in known:
         raise InputError(f"{place}: `{writing.quantity}` is no quantity; {suggestion(quantity, known)}")
     states = numbering(STATES[quantity], signal, writing.values, place) if quantity in STATES else None
-    unit = to_si(signal.unit) or 1.0
+    unit = to_si(signal, quantity, writing.scale, place)
     return _Field(signal.name, quantity, writing.scale / unit, writing.offset / unit, states)

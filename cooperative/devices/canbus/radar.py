@@ -7,9 +7,10 @@ from itertools import count
 from msgspec.structs import replace
 
 from cooperative.devices.canbus.bus import Frame
-from cooperative.devices.canbus.database import Catalogue, Codec, Values, read_dbc
+from cooperative.devices.canbus.codec import Codec, Values
+from cooperative.devices.canbus.database import DbcMessages, read_dbc
 from cooperative.devices.canbus.settings import BusSettings, RadarSettings, Reading
-from cooperative.devices.units import to_si
+from cooperative.devices.canbus.units import to_si
 from cooperative.perception import RadarObject, RadarScan
 from cooperative.resources import data_folder
 
@@ -116,16 +117,16 @@ class Ars408(Radar):
 class TrackRadar(Radar):
     """A message a track. A scan ends when every slot has come, or when one comes again."""
 
-    def __init__(self, index: int, bus: str, settings: RadarSettings, catalogue: Catalogue) -> None:
+    def __init__(self, index: int, bus: str, settings: RadarSettings, dbc: DbcMessages) -> None:
         place = f"radars[{index}]"
-        super().__init__(index, bus, settings, catalogue.matching(bus, settings.messages, place))
+        super().__init__(index, bus, settings, dbc.matching(bus, settings.messages, place))
         self._taps: dict[int, list[tuple[str, str, float, float]]] = {key: [] for key in self.codecs}
         for name in _TRACK_SIGNALS:
             if source := getattr(settings, name):
                 reading = Reading(source) if isinstance(source, str) else source
                 for key, codec in self.codecs.items():
                     signal = codec.signal(reading.signal, f"{place}.{name}")
-                    scale = (to_si(signal.unit) or 1.0) * reading.scale
+                    scale = to_si(signal, name, reading.scale, f"{place}.{name}") * reading.scale
                     self._taps[key].append((name, signal.name, scale, reading.offset))
         self._began = 0.0
         self._slots: dict[int, RadarObject | None] = {}
@@ -162,10 +163,10 @@ class TrackRadar(Radar):
         self._slots = {}
 
 
-def make_radars(catalogue: Catalogue, radars: Iterable[RadarSettings]) -> list[Radar]:
+def make_radars(dbc: DbcMessages, radars: Iterable[RadarSettings]) -> list[Radar]:
     made: list[Radar] = []
     for index, radar in enumerate(radars):
-        bus = catalogue.bus(radar.bus, f"radars[{index}].bus")
+        bus = dbc.bus(radar.bus, f"radars[{index}].bus")
         is_ars408 = radar.kind == "ars408"
-        made.append(Ars408(index, bus, radar) if is_ars408 else TrackRadar(index, bus, radar, catalogue))
+        made.append(Ars408(index, bus, radar) if is_ars408 else TrackRadar(index, bus, radar, dbc))
     return made

@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import re
 from typing import Any
 
 from pynmeagps import NMEAReader
@@ -9,7 +10,8 @@ from pynmeagps import NMEAReader
 from cooperative.devices.gnss.solution import Quality, Solution
 
 _KNOT = 1852 / 3600
-_USED = (b"GGA", b"RMC", b"GNS", b"GLL", b"VTG", b"GST")
+# A logger's stamp or a binary protocol may come before a sentence, and after its checksum.
+_SENTENCE = re.compile(rb"\$[A-OQ-Z][A-Z](?:GGA|RMC|GNS|GLL|VTG|GST)[^$*]*(?:\*[0-9A-F]{2})?")
 # The receiver's dead reckoning (6, E) and a typed-in position (7, M) are no measurements.
 _BY_NUMBER = {1: Quality.SINGLE, 2: Quality.DIFFERENTIAL, 3: Quality.SINGLE, 4: Quality.RTK_FIXED}
 _BY_NUMBER |= {5: Quality.RTK_FLOAT, 8: Quality.SINGLE, 9: Quality.DIFFERENTIAL}
@@ -29,12 +31,11 @@ class NmeaParser:
 
     def line(self, line: bytes) -> list[Solution]:
         """A solution is given as soon as it has the sentences that the last two both had."""
-        start = line.rfind(b"$")  # a logger's stamp or a binary protocol may come first
-        sentence = line[start:].strip().upper()
-        if start < 0 or sentence[3:6] not in _USED or sentence[1:2] == b"P":
-            return []
+        return [solution for found in _SENTENCE.findall(line.upper()) for solution in self._sentence(found)]
+
+    def _sentence(self, sentence: bytes) -> list[Solution]:
         try:
-            message = NMEAReader.parse(sentence + b"\r\n")
+            message = NMEAReader.parse(sentence.strip() + b"\r\n")
             kind, clock = message.msgID, getattr(message, "time", None)
         except Exception:  # the library has five kinds of its own, and lets others through
             self.bad += 1

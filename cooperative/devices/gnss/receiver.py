@@ -12,7 +12,7 @@ from cooperative.devices.gnss.gpsd import WATCH, GpsdParser
 from cooperative.devices.gnss.nmea import NmeaParser
 from cooperative.devices.gnss.solution import GnssSettings, Solution, within_a_day
 from cooperative.errors import InputError
-from cooperative.files.text import read_text
+from cooperative.files.text import read_bytes, read_text
 
 SILENCE = 3.0  # s after which a receiver is reopened; even without a fix it talks every second
 MAX_LOG_BYTES = 200_000_000
@@ -114,7 +114,7 @@ def read_nmea(path: Path | str) -> tuple[list[Solution], int]:
     except InputError as error:
         if "binary" not in str(error):
             raise
-        data = Path(path).read_bytes()  # receivers put their binary protocol between the sentences
+        data = read_bytes(Path(path), MAX_LOG_BYTES)  # receivers put their own protocol between the sentences
     parser = NmeaParser()
     solutions = [solution for line in data.splitlines() for solution in parser.line(line)] + parser.flush()
     if not solutions:

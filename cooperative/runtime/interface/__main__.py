@@ -14,7 +14,7 @@ from functools import partial
 import msgspec
 
 from cooperative.devices.canbus.bus import SILENCE, Bus, Frame
-from cooperative.devices.canbus.database import Catalogue
+from cooperative.devices.canbus.database import DbcMessages
 from cooperative.devices.reopening import Notices, Reopening
 from cooperative.runtime.interface import wire
 from cooperative.runtime.interface.gate import Gate
@@ -26,7 +26,7 @@ _CAR_GONE = 5.0  # s without a frame, and without a stack, after which there is 
 def serve(line: socket.socket) -> None:
     orders = msgspec.msgpack.decode(line.recv(wire.LARGEST), type=wire.Orders)
     settings, clock = orders.wiring.buses, orders.clock
-    gate, notices = Gate(orders.wiring, Catalogue(settings)), Notices()
+    gate, notices = Gate(orders.wiring, DbcMessages(settings)), Notices()
     read = gate.reader.buses
     buses = {
         name: Reopening(

@@ -10,7 +10,7 @@ from cooperative.actuation.steering_motor import SteeringMotor
 from cooperative.devices.canbus.bus import Frame
 from cooperative.devices.canbus.car_reader import CarReader
 from cooperative.devices.canbus.car_writer import CarWriter, quantities
-from cooperative.devices.canbus.database import Catalogue
+from cooperative.devices.canbus.database import DbcMessages
 from cooperative.errors import InputError
 from cooperative.events import Event
 from cooperative.runtime.interface.wire import Commands, VehicleNews, Wiring
@@ -36,10 +36,10 @@ _NEEDED = {
 
 
 class Gate:
-    def __init__(self, wiring: Wiring, catalogue: Catalogue) -> None:
+    def __init__(self, wiring: Wiring, dbc: DbcMessages) -> None:
         calibration = self._calibration = wiring.calibration
-        self.reader = CarReader(catalogue, wiring.signals, calibration, wiring.wheelbase)
-        self.writer = CarWriter(catalogue, wiring.commands, calibration)
+        self.reader = CarReader(dbc, wiring.signals, calibration, wiring.wheelbase)
+        self.writer = CarWriter(dbc, wiring.commands, calibration)
         self._listens_only = not wiring.commands
         if wiring.commands:
             if missing := self.reader.missing_to_drive():

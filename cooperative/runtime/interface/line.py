@@ -16,9 +16,14 @@ _ENDING = 1.5  # s in which an interface that holds no car has ended
 
 
 def _claim_name(wiring: wire.Wiring) -> bytes:
-    """An abstract socket: the system frees it however its process ends."""
+    """An abstract socket: the system frees it however its process ends.
+
+    A bus without a DBC carries no command, so a change to a radar's makes no other car of it.
+    """
     buses = sorted(
-        (bus.interface, str(bus.channel), sorted(bus.options.items())) for bus in wiring.buses.values()
+        (bus.interface.lower(), str(bus.channel), sorted(bus.options.items()))
+        for bus in wiring.buses.values()
+        if bus.dbc
     )
     return b"\0cooperative-" + hashlib.sha256(repr(buses).encode()).hexdigest()[:24].encode()
 

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from cooperative.analysis.capture import is_capture, read_capture
 from cooperative.devices.canbus.bus import Frame
 from cooperative.devices.canbus.car_reader import CarReader, WheelSample
-from cooperative.devices.canbus.database import Catalogue
+from cooperative.devices.canbus.database import DbcMessages
 from cooperative.devices.gnss.solution import DAY, Quality, Solution
 from cooperative.errors import InputError
 from cooperative.runtime.profile import DriveProfile
@@ -37,7 +37,7 @@ class DeviceLogs:
     def __init__(self, paths: Sequence[Path], profile: DriveProfile) -> None:
         self.notes: list[str] = []
         self.counts: Counter[str] = Counter()
-        self._profile, self._catalogue = profile, Catalogue(profile.can)
+        self._profile, self._dbc = profile, DbcMessages(profile.can)
         captures = [path for path in paths if is_capture(path)]
         self._capture = read_capture(captures) if captures else None
         self._can = [CanLog(path) for path in paths if path not in captures and is_can_log(path)]
@@ -65,8 +65,8 @@ class DeviceLogs:
 
     def _devices(self) -> tuple[CarReader, Sensing]:
         profile = self._profile
-        reader = CarReader(self._catalogue, profile.signals, profile.actuation, profile.geometry.wheelbase)
-        return reader, Sensing(profile, self._catalogue)
+        reader = CarReader(self._dbc, profile.signals, profile.actuation, profile.geometry.wheelbase)
+        return reader, Sensing(profile, self._dbc)
 
     def _route(self, log: CanLog) -> dict[str, list[str]]:
         """The profile's buses for each of a log's channels: by the channel's name, or else by the frames."""
