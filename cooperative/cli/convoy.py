@@ -9,8 +9,7 @@ import typer
 
 from cooperative.cli import heat_options as options
 from cooperative.cli import hmi_options
-from cooperative.cli.drive import stopping_on_signals
-from cooperative.cli.terminal import default_folder, print_verdict, printable, progress
+from cooperative.cli.terminal import default_folder, print_verdict, printable, progress, stopping_on_signals
 from cooperative.errors import InputError
 
 

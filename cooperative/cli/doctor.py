@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from cooperative.cli import heat_options
-from cooperative.cli.drive import Set, Vehicle
+from cooperative.cli.drive_options import Set, Vehicle
 from cooperative.cli.terminal import printable
 from cooperative.errors import InputError
 

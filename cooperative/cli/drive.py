@@ -3,12 +3,11 @@
 import math
 import os
 import re
-import signal
 import socket
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -16,20 +15,15 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cooperative.cli import hmi_options
-from cooperative.cli.terminal import printable
+from cooperative.cli.drive_options import Set, Vehicle
+from cooperative.cli.terminal import describe_event, printable, stopping_on_signals
 
 if TYPE_CHECKING:
-    from cooperative.events import Event
     from cooperative.hmi.cockpit.host import Site
     from cooperative.runtime.drive import Drive
     from cooperative.runtime.profile import DriveProfile
     from cooperative.stack import Inputs, Outputs, Setup
 
-Vehicle = Annotated[str, typer.Argument(metavar="VEHICLE.toml", help="The car, its devices and its road.")]
-Set = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Any setting of the profile, such as mission.speed=5."),
-]
 _KEYS = "Type, then press Enter: e engages, d disengages, a number sets the speed in km/h, q quits."
 _FASTEST = 250.0  # km/h
 _SWITCH_INTERVAL = 0.0005  # s for which another thread may keep a step waiting; Python's own is 5 ms
@@ -96,23 +90,6 @@ def _teammate(
             if host.url:
                 _say(f"HMI: {host.url}")
             yield host.cars[0]
-
-
-@contextmanager
-def stopping_on_signals(stop: Callable[[], None]) -> Iterator[None]:
-    """Ctrl-C, a closed terminal and `kill` all end the work in good order."""
-    numbers = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
-    before = [signal.signal(number, lambda *_: stop()) for number in numbers]
-    try:
-        yield
-    finally:
-        for number, handler in zip(numbers, before, strict=True):
-            signal.signal(number, handler)
-
-
-def describe_event(event: "Event") -> str:
-    other = "" if event.other is None else f" (station {event.other})"
-    return printable(f"{event.kind:11}{event.name}{other}{': ' if event.reason else ''}{event.reason}")
 
 
 def _say(text: str) -> None:

@@ -61,6 +61,7 @@ def maneuvers(
     ] = None,
 ) -> None:
     """List and draw the manoeuvres that the car can offer, or guide a simulated car from a phone."""
+    from cooperative.cli.maneuvers_report import report_catalogue
     from cooperative.files.toml import convert
     from cooperative.maneuvers import ManeuverSettings
 
@@ -77,7 +78,7 @@ def maneuvers(
     tuning = convert({k: v for k, v in chosen.items() if v is not None}, ManeuverSettings, "the options")
     folder = out or default_folder(sources[-1].resolve().stem)
     if kind == "scenario":
-        from cooperative.cli.phone import guide_by_phone, load_site
+        from cooperative.cli.maneuvers_phone import guide_by_phone, load_site
         from cooperative.sim.site_runs import first_catalogue
 
         scenario = load_site(str(sources[0]), method and tuning.method, vehicle, settings or [])
@@ -86,7 +87,7 @@ def maneuvers(
         catalogue, moving = first_catalogue(scenario, seed)
     else:
         catalogue, moving = _from_files(kind, sources, tuning, vehicle, pose, poses, lidar, side)
-    _report(catalogue, moving, None if as_json and out is None else folder, as_json)
+    report_catalogue(catalogue, moving, None if as_json and out is None else folder, as_json)
 
 
 def _kind_of(sources: list[Path]) -> str:
@@ -165,43 +166,3 @@ def _from_files(
     for note in around.notes:
         print(printable(f"{sources[-1]}: {note}"), file=sys.stderr)
     return build_catalogue(around.grid, profile, tuning, around.pose), around.moving
-
-
-def _report(
-    catalogue: "Catalogue", moving: tuple["MovingObject", ...], out: Path | None, as_json: bool
-) -> None:
-    import msgspec
-
-    from cooperative.maneuvers import NAMES
-
-    text = msgspec.json.encode(catalogue.to_builtins() | {"moving": moving}, enc_hook=float).decode()
-    if out is not None:
-        from cooperative.analysis.catalogue_picture import draw_catalogue
-        from cooperative.analysis.outputs import make_folder
-        from cooperative.files.atomic import appearing_whole, write_atomically
-
-        write_atomically(make_folder(out) / "maneuvers.json", [text, "\n"])
-        with appearing_whole(out / "maneuvers.png") as partial:
-            partial.write_bytes(draw_catalogue(catalogue, moving))
-    if catalogue.touching:
-        print(
-            "The car's own body is on an obstacle, or too near one to move; check where it stands.",
-            file=sys.stderr,
-        )
-    if as_json or out is None:
-        print(text)
-        return
-    print(f"{len(catalogue.maneuvers)} of {len(NAMES)} manoeuvres, by the {catalogue.method} method")
-    print(f"  {'':18}{'length':>8}{'never observed':>16}{'gear changes':>14}   ends at")
-    for name in NAMES:
-        if (one := catalogue.maneuvers.get(name)) is None:
-            print(f"  {name:18}{'-':>8}")
-            continue
-        x, y, heading = one.path[-1]
-        print(
-            f"  {name:18}{one.length:6.1f} m{one.unobserved_length:14.1f} m{one.gear_changes:14}"
-            f"   {x:z.1f}, {y:z.1f} m, {math.degrees(heading):z.0f}°"
-        )
-    if moving:
-        print(f"Moving objects, left out of the grid: {len(moving)}")
-    print(f"Picture: {(out / 'maneuvers.png').resolve()}")

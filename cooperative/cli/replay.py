@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Annotated, cast
 import typer
 
 from cooperative.cli import capture_options, heat_options, hmi_options
-from cooperative.cli.drive import Set, stopping_on_signals
+from cooperative.cli.drive_options import Set
 from cooperative.cli.replay_summary import print_summary
-from cooperative.cli.terminal import printable, progress
+from cooperative.cli.terminal import printable, progress, stopping_on_signals
 from cooperative.errors import InputError
 
 if TYPE_CHECKING:

@@ -2,8 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from cooperative.cli.drive import describe_event
-from cooperative.cli.terminal import printable
+from cooperative.cli.terminal import describe_event, printable
 
 if TYPE_CHECKING:
     from cooperative.events import Event

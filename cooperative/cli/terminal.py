@@ -1,6 +1,7 @@
-"""What commands show: progress on a terminal, and a heat's verdict."""
+"""The commands' terminal: progress, events, a heat's verdict, and Ctrl-C."""
 
 import re
+import signal
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from cooperative.analysis.heat import Criterion, HeatResult
+    from cooperative.events import Event
 
 
 @contextmanager
@@ -33,6 +35,23 @@ def progress(description: str, total: float | None, unit: str) -> Iterator[Calla
 def printable(text: str) -> str:
     """Users' text must not steer the terminal."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", "?", text)
+
+
+@contextmanager
+def stopping_on_signals(stop: Callable[[], None]) -> Iterator[None]:
+    """Ctrl-C, a closed terminal and `kill` all end the work in good order."""
+    numbers = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
+    before = [signal.signal(number, lambda *_: stop()) for number in numbers]
+    try:
+        yield
+    finally:
+        for number, handler in zip(numbers, before, strict=True):
+            signal.signal(number, handler)
+
+
+def describe_event(event: "Event") -> str:
+    other = "" if event.other is None else f" (station {event.other})"
+    return printable(f"{event.kind:11}{event.name}{other}{': ' if event.reason else ''}{event.reason}")
 
 
 def default_folder(name: str, suffix: str = "") -> Path:

@@ -1,14 +1,13 @@
 """The part of `coop maneuvers` that runs a scenario. It is imported only then."""
 
 import json
-import signal
 import sys
 import threading
 import time
 from pathlib import Path
 
 from cooperative.analysis.outputs import make_folder
-from cooperative.cli.terminal import print_verdict
+from cooperative.cli.terminal import print_verdict, stopping_on_signals
 from cooperative.sim import Scenario, load_scenario
 from cooperative.sim.heat import conclude
 from cooperative.sim.site_runs import LiveSite
@@ -39,10 +38,9 @@ def guide_by_phone(scenario: Scenario, seed: int, address: str, out: Path, as_js
         time.sleep(seconds)
         return ended.is_set()
 
-    with WebServer(phone_app(site.console), host, port) as server:
+    # The heat ends between two steps, so that its record is whole.
+    with WebServer(phone_app(site.console), host, port) as server, stopping_on_signals(ended.set):
         make_folder(out)
-        # The heat ends between two steps, so that its record is whole.
-        before = {one: signal.signal(one, lambda *_: ended.set()) for one in (signal.SIGINT, signal.SIGTERM)}
         print(f"Open {server.url}", file=terminal)
         if server.access.token is None:
             print("For a phone, add --listen ADDRESS:PORT with this machine's Wi-Fi address.", file=terminal)
@@ -50,11 +48,7 @@ def guide_by_phone(scenario: Scenario, seed: int, address: str, out: Path, as_js
             segno.make_qr(server.url).terminal(terminal, compact=True, border=2)
         print("Ctrl-C ends the drive.", file=terminal, flush=True)
         started = time.perf_counter()
-        try:
-            site.run(between_steps)
-        finally:
-            for one, handler in before.items():
-                signal.signal(one, handler)
+        site.run(between_steps)
     result = conclude(site.world, time.perf_counter() - started, "", out)
     print_verdict(result, out, as_json)
     return result.passed
