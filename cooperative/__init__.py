@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from cooperative.errors import InputError
+    from cooperative.events import Event
     from cooperative.files.profiles import load_profile
     from cooperative.files.roads import load_road
+    from cooperative.files.series import read_series, write_series
     from cooperative.files.trace import read_speed_trace
     from cooperative.perception import GnssFix, RadarObject, RadarScan, WheelSpeeds
     from cooperative.planning import Mission
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "DriverRequest",
+    "Event",
     "GnssFix",
     "InputError",
     "Inputs",
@@ -31,10 +34,23 @@ __all__ = [
     "load_profile",
     "load_road",
     "load_scenario",
+    "read_series",
     "read_speed_trace",
     "run_heat",
+    "write_series",
 ]
-_HOMES = ("errors", "perception", "planning", "stack", "files.profiles", "files.roads", "files.trace", "sim")
+_HOMES = (
+    "errors",
+    "events",
+    "perception",
+    "planning",
+    "stack",
+    "files.profiles",
+    "files.roads",
+    "files.trace",
+    "files.series",
+    "sim",
+)
 
 if not TYPE_CHECKING:
 

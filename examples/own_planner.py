@@ -3,7 +3,7 @@
 coop run examples/own-planner.toml
 """
 
-from cooperative.events import Event
+from cooperative import Event
 from cooperative.planning import Context, Plan, PlatoonPlanner, Scene
 
 WORTH_PASSING = 3.0  # m/s under our set speed

@@ -1,8 +1,10 @@
 """The commands and examples of the README and the docs run, with shorter heats and public data as files."""
 
+import ast
 import re
 import shlex
 import shutil
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -92,3 +94,19 @@ def test_every_link_and_tool_that_a_page_names_exists(page):
         headings = re.findall(r"^#+ (.*)", PAGES[page.parent / target], re.MULTILINE) if anchor else [""]
         assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
     assert all((ROOT / tool).exists() for tool in re.findall(r"tools/\w+\.\w+", PAGES[page]))
+
+
+def test_the_examples_import_only_public_names():
+    sources = [block for text in PAGES.values() for block in blocks(text, ("python",))]
+    sources += [path.read_text(encoding="utf-8") for path in ROOT.glob("examples/*.py")]
+    imported = {
+        (node.module, alias.name)
+        for source in sources
+        for node in ast.walk(ast.parse(source))
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("cooperative")
+        for alias in node.names
+    }
+    assert ("cooperative", "Stack") in imported
+    assert {
+        (at, name) for at, name in imported if name not in getattr(import_module(at), "__all__", ())
+    } == set()

@@ -38,7 +38,11 @@ FILES = {
     "driver-model": Model,
     "preferences": Preferences,
 }
-PUBLIC_MODULES = ("cooperative.analysis.scapy_layers", "cooperative.teammate.smartdata")
+PUBLIC_MODULES = (
+    "cooperative.analysis.scapy_layers",
+    "cooperative.teammate.network",
+    "cooperative.teammate.smartdata",
+)
 
 
 def arguments(function: Any) -> str:

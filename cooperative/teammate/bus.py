@@ -128,11 +128,6 @@ class Bus:
             self._inputs[topic.key] = (*self._inputs.get(topic.key, ()), opened)
         return opened
 
-    def close_input(self, opened: Input[Any]) -> None:
-        with self._lock:
-            for key, inputs in self._inputs.items():
-                self._inputs[key] = tuple(other for other in inputs if other is not opened)
-
     def output(self, topic: Topic[T]) -> Output[T]:
         return Output(self, topic)
 

@@ -19,11 +19,14 @@ import zenoh
 from cooperative.errors import InputError
 from cooperative.teammate.bus import Bus, Input, NoReplyError, Service, Topic, check_name
 
+__all__ = ["ZenohBus"]
+
 T = TypeVar("T")
 Q = TypeVar("Q")
 R = TypeVar("R")
 MAX_BYTES = 1 << 20  # of a message
 MAX_RATE = 500  # messages a second that are decoded of one topic
+_ASK_EVERY = 0.05  # s, while nobody serves a request
 _ENDPOINT = re.compile(r"(?:tcp|udp)/(\[[0-9a-fA-F:]+\]|[\w.-]+):(\d{1,5})")
 _JSON = zenoh.Encoding.APPLICATION_JSON
 
@@ -131,15 +134,14 @@ class ZenohBus(Bus):
     def request(self, service: Service[Q, R], question: Q, timeout: float = 1.0) -> R:
         if service.key in self._servers:
             return super().request(service, question, timeout)
-        payload = msgspec.json.encode(question)
-        for reply in self._session.get(self._prefix + service.key, payload=payload, timeout=timeout):
-            if reply.ok is None:
-                reason = reply.err.payload.to_bytes().decode(errors="replace") if reply.err else ""
-                raise NoReplyError(f"`{service.name}` failed: {reason}")
-            try:
-                return msgspec.json.decode(reply.ok.payload.to_bytes(), type=service.reply)
-            except (ValueError, RecursionError) as error:
-                raise NoReplyError(f"`{service.name}` gave a bad reply: {error}") from error
+        payload, deadline = msgspec.json.encode(question), time.monotonic() + timeout
+        # The server may not have started yet, or the link to it may still be in the making.
+        while (left := deadline - time.monotonic()) > 0:
+            for reply in self._session.get(
+                self._prefix + service.key, payload=payload, timeout=max(left, _ASK_EVERY)
+            ):
+                return _decoded(service, reply)
+            time.sleep(_ASK_EVERY)
         raise NoReplyError(f"nobody serves `{service.name}`")
 
     def close(self) -> None:
@@ -159,3 +161,13 @@ class ZenohBus(Bus):
                 self._deliver(key, decoder.decode(sample.payload.to_bytes()))
             except (ValueError, RecursionError):
                 self.refused["malformed"] += 1
+
+
+def _decoded(service: Service[Q, R], reply: zenoh.Reply) -> R:
+    if reply.ok is None:
+        reason = reply.err.payload.to_bytes().decode(errors="replace") if reply.err else ""
+        raise NoReplyError(f"`{service.name}` failed: {reason}")
+    try:
+        return msgspec.json.decode(reply.ok.payload.to_bytes(), type=service.reply)
+    except (ValueError, RecursionError) as error:
+        raise NoReplyError(f"`{service.name}` gave a bad reply: {error}") from error

@@ -58,11 +58,13 @@ def _topic(subscriber: str) -> Topic[Records]:
     return Topic(f"smartdata/to/{subscriber}", Records)
 
 
-def subscribe(bus: Bus, subscriber: str, *wanted: Interest | int | str, depth: int = 64) -> Input[Records]:
-    """From this process or another. Raises NoReplyError if no car is on the bus, or if it refuses."""
+def subscribe(
+    bus: Bus, subscriber: str, *wanted: Interest | int | str, depth: int = 64, timeout: float = 10.0
+) -> Input[Records]:
+    """Raises NoReplyError if the car refuses, or if none joins the bus within `timeout` seconds."""
     interests = tuple(each if isinstance(each, Interest) else Interest(each) for each in wanted)
     topic = _topic(subscriber)
-    bus.request(INTEREST, Declaration(subscriber, interests))
+    bus.request(INTEREST, Declaration(subscriber, interests), timeout)
     return bus.input(topic, depth)
 
 

@@ -2,6 +2,7 @@
 
 import socket
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import msgspec
 import pytest
@@ -91,6 +92,15 @@ def test_a_peer_may_start_before_the_car_and_peers_hear_each_other():
         reader = early.input(COUNT)
         until(lambda: reader.newest, lambda: late.publish(COUNT, Count(7)))
         assert reader.newest == Count(7)
+
+
+def test_a_request_waits_for_a_car_that_starts_later():
+    where = endpoint()
+    with ZenohBus(connect=[where]) as early, ThreadPoolExecutor() as pool:
+        reply = pool.submit(early.request, DOUBLE, Count(4), timeout=30)
+        with ZenohBus(listen=[where]) as car:
+            car.serve(DOUBLE, lambda count: Count(2 * count.value))
+            assert reply.result() == Count(8)
 
 
 def test_bad_large_and_too_many_messages_are_counted_and_the_cars_own_topics_are_not_taken():

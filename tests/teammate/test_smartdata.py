@@ -135,20 +135,17 @@ def test_each_subscriber_gets_only_what_it_declared_until_it_withdraws(heat):
 
 
 def test_another_process_declares_an_interest_over_the_network(heat):
-    where, feeds = endpoint(), []
+    where = endpoint()
     with ZenohBus(listen=[where]) as car, ZenohBus(connect=[where]) as peer:
         components = ComponentSet(car, [SmartDataPublisher(heat.setup, car)])
+        feed = subscribe(peer, "logger", "local-vector/ego", timeout=30)
 
         def act():
-            try:
-                feeds[:] = feeds or [subscribe(peer, "logger", "local-vector/ego")]
-            except NoReplyError:
-                return
             car.publish(topics.STATUS, heat.status)
             components.step(1.0)
 
-        until(lambda: feeds and feeds[0].waiting, act)
-    assert list(feeds[0].take().records) == [r for r in heat.published[74] if r.unit >> 16 == 0x2117]
+        until(lambda: feed.waiting, act)
+    assert list(feed.take().records) == [r for r in heat.published[74] if r.unit >> 16 == 0x2117]
 
 
 def recorded(heat, folder, steps):

@@ -6,7 +6,7 @@ import re
 import signal
 import time
 from collections import deque
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from itertools import count
 from pathlib import Path
@@ -52,18 +52,16 @@ class Convoy:
         open_slots: Sequence[str] = (),
         speed: float = 1.0,
         first_port: int = 0,
-        drive_options: Mapping[str, Sequence[str]] | None = None,
         say: Callable[[str], None] = lambda _: None,
         hmi: Site | None = None,
     ) -> None:
-        """`speed` slows every clock alike. `drive_options` adds to a car's `coop drive`, by its label."""
+        """`speed` slows every clock alike."""
         self.scenario, self.seed, self.out = scenario, seed, Path(out)
         self.seats: dict[str, Seat] = {}  # by label, in lower case
         self.stopped = False
         self.team: Team | None = None
         self._hmi = hmi
         self._open = {label.lower() for label in open_slots}
-        self._options = {label.lower(): words for label, words in (drive_options or {}).items()}
         self._first_port, self._say = first_port, say
         self._clock_settings = ClockSettings(speed, time.time())
         self._clock = Clock.start(self._clock_settings)
@@ -118,7 +116,7 @@ class Convoy:
             folder = self.out.absolute() / "cars" / (name if name == car.label else f"{car.id}-{name}")
             text = profile_text(car, self.scenario, self._clock_settings)
             self.seats[car.label.lower()] = Seat(car, make_folder(folder), text)
-        for label in (*self._open, *self._options):
+        for label in self._open:
             self._seat(label)
         for injected in list(self._injected):
             self._check(injected, [node.label for node in world.nodes])
@@ -131,7 +129,7 @@ class Convoy:
             if label in self._open:
                 self._say(f"Slot {seat.car.label} waits for a stack. Its ports are in {seat.profile}")
             else:
-                seat.start(self._options.get(label, ()))
+                seat.start()
         return world
 
     def _seat(self, label: str) -> Seat:

@@ -6,7 +6,7 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -36,8 +36,8 @@ class Seat:
         self._wiring = load_drive_profile(self.profile).wiring
         car.reserved.close()
 
-    def start(self, options: Sequence[str]) -> None:
-        command = ["-P", "-m", "cooperative", "drive", str(self.profile), "--out", str(self.folder), *options]
+    def start(self) -> None:
+        command = ["-P", "-m", "cooperative", "drive", str(self.profile), "--out", str(self.folder)]
         ends = [] if self.teammate_end is None else [self.teammate_end]
         command += [f"--teammate-socket={end}" for end in ends]
         with (self.folder / "drive.log").open("wb") as log:
