@@ -49,6 +49,13 @@ def test_a_speed_in_an_unknown_unit_is_refused_until_it_has_a_scale(messages):
     assert speed_of_raw_36(dbc, 1 / 3.6) == pytest.approx(10)
 
 
+def test_a_constant_voltage_does_not_hide_an_accelerator_that_is_mapped(messages):
+    signals = Signals(accelerator="MOTION.SPEED", accelerator_voltage=False)
+    reader = CarReader(messages("%"), signals, CALIBRATION, 2.6)
+    reader.feed("car", [Frame(0.0, 1, bytes([50]))])
+    assert reader.feedback(0.0).accelerator_voltage == pytest.approx(2.0)  # halfway from 0.4 to 3.6 V
+
+
 def test_no_break_spaces_are_spaces_and_a_broken_line_is_named(messages):
     assert speed_of_raw_36(messages(text=DBC.replace(" ", "\xa0"))) == 36
     with pytest.raises(InputError, match="line 4, column"):

@@ -28,6 +28,19 @@ PAGE = (ROOT / "docs/car.md").read_text(encoding="utf-8")
         ("signals.gear=9", "no such state"),
         ('commands=[{message="PEDAL_COMMAND", signals={ENABLE="enabeld"}}]', "did you mean `enabled`?"),
         ('commands=[{message="PEDAL_COMMAND", signals={VOLTAGE_A="brake"}}]', "none carries the steering"),
+        (
+            'commands=[{message="STEERING_COMMAND", signals.STEERING_WHEEL_ANGLE="steering_wheel_angle"},'
+            ' {message="PEDAL_COMMAND", signals.VOLTAGE_A="brake"}]',
+            "nothing releases the steering",
+        ),
+        (
+            'signals.pedal_switch={signal="PEDALS.PEDAL_SWITCH", values={on=1, off=2}}',
+            "values: only for gear",
+        ),
+        (
+            'commands=[{message="PEDAL_COMMAND", signals.ENABLE={quantity="enabled", values.on=1}}]',
+            "only for gear",
+        ),
         ('radars=[{bus="radr"}]', "there is no [can.radr]"),
         ('radars=[{bus="radar"}, {bus="radar"}]', "says where it sits"),
         ('can.vehicle.dbc=["none.dbc"]', "none.dbc: no such file"),

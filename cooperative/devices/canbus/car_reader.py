@@ -12,7 +12,7 @@ from cooperative.devices.canbus.bus import Frame
 from cooperative.devices.canbus.codec import Codec
 from cooperative.devices.canbus.database import DbcMessages
 from cooperative.devices.canbus.settings import Reading, Signals
-from cooperative.devices.canbus.states import STATES, numbering
+from cooperative.devices.canbus.states import STATES, numbering, refuse_values
 from cooperative.devices.canbus.units import to_si
 from cooperative.errors import InputError
 
@@ -80,6 +80,8 @@ class CarReader:
                 if (kind := STATES.get(name.removeprefix("driver_"))) and source not in set(kind):
                     raise InputError(f"signals.{name}: {source:g} is no such state; map a signal instead")
                 self._constants[name] = float(source)
+        if "accelerator" in self.taps:  # a constant must not hide the driver's foot
+            self._constants.pop("accelerator_voltage", None)
         if sum(name in self.taps for name in _WHEELS) == 1:
             raise InputError("signals: map both `rear_left` and `rear_right`, or only `speed`")
         self._odometer = self.taps.get("rear_left") or self.taps.get("speed")
@@ -100,6 +102,8 @@ class CarReader:
             states = {
                 float(raw): state for state, raw in numbering(kind, signal, reading.values, place).items()
             }
+        else:
+            refuse_values(reading.values, place)
         vital = name.partition("[")[0] in _VITAL
         max_age = reading.max_age or (MAX_AGE if vital or name in (*_WHEELS, "yaw_rate") else _SLOW_AGE)
         scale = to_si(signal, name, reading.scale, place) * reading.scale

@@ -9,7 +9,7 @@ from cooperative.devices.canbus.bus import Frame
 from cooperative.devices.canbus.codec import Codec, suggestion
 from cooperative.devices.canbus.database import DbcMessages
 from cooperative.devices.canbus.settings import CommandSettings, Writing
-from cooperative.devices.canbus.states import STATES, numbering
+from cooperative.devices.canbus.states import STATES, numbering, refuse_values
 from cooperative.devices.canbus.units import to_si
 from cooperative.errors import InputError
 
@@ -99,6 +99,13 @@ class CarWriter:
         self.buses = {command.codec.bus for command in self._commands}
         self.carried = {field.quantity for command in self._commands for field in command.fields}
 
+    def can_let_go_of(self, ways: set[str]) -> bool:
+        """Whether the actuators that take these quantities get to know that the driver has the car."""
+        if "enabled" in self.carried or any(command.when == "releasing" for command in self._commands):
+            return True
+        always = (command for command in self._commands if command.when == "always")
+        return not any(field.quantity in ways for command in always for field in command.fields)
+
     def write(self, now: float, wanted: Mapping[str, float], send: Callable[[str, Frame], bool]) -> None:
         """`send` takes a bus's name and a frame, and says whether it went out."""
         enabled = bool(wanted["enabled"])
@@ -125,6 +132,8 @@ def _field(
     quantity = writing.quantity.strip().lower().replace("-", "_")
     if quantity not in known:
         raise InputError(f"{place}: `{writing.quantity}` is no quantity; {suggestion(quantity, known)}")
+    if quantity not in STATES:
+        refuse_values(writing.values, place)
     states = numbering(STATES[quantity], signal, writing.values, place) if quantity in STATES else None
     unit = to_si(signal, quantity, writing.scale, place)
     return _Field(signal.name, quantity, writing.scale / unit, writing.offset / unit, states)

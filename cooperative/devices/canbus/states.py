@@ -32,3 +32,9 @@ def numbering(states: type[IntEnum], signal: Signal, given: Mapping[str, int], p
             f" add `values`, with a number for each of {', '.join(known).lower()}"
         )
     return found
+
+
+def refuse_values(given: Mapping[str, int], place: str) -> None:
+    """Passed over, `{ on = 1, off = 2 }` would leave a switch that reads as on in both places."""
+    if given:
+        raise InputError(f"{place}.values: only for {', '.join(STATES)}; use `scale` and `offset` here")

@@ -47,6 +47,11 @@ class Gate:
             for what, ways in _NEEDED.items():
                 if not ways & self.writer.carried:
                     raise InputError(f"commands: none carries {what}; send one of {', '.join(sorted(ways))}")
+            if not self.writer.can_let_go_of(_NEEDED["the steering"]):
+                raise InputError(
+                    "commands: nothing releases the steering for the driver;"
+                    ' send `enabled` too, or give the command when = "engaged"'
+                )
         self._interface = VehicleInterface(calibration)
         self._motor = SteeringMotor(calibration.steering)
         self._time: float | None = None
