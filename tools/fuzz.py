@@ -19,8 +19,8 @@ import atheris
 
 with atheris.instrument_imports(include=["cooperative"]):
     from cooperative.analysis.capture import Capture, containers
-    from cooperative.analysis.capture.catalogue import catalogue
     from cooperative.analysis.capture.decoding import Decoder
+    from cooperative.analysis.capture.kinds import kinds_by_port
     from cooperative.errors import InputError
 
 # atheris never frees the result of a comparison that it traces, and in these modules that is a whole array.
@@ -33,7 +33,7 @@ from cooperative.analysis.traffic.exports import cams_csv, tracks_geojson
 LONGEST_INPUT = 4096  # bytes
 SEEDS_A_FILE = 25
 _PCAP_HEADER = struct.Struct("<IHHiIII")
-_KINDS = catalogue()
+_KINDS = kinds_by_port()
 
 
 def capture(data: bytes) -> None:

@@ -35,13 +35,13 @@ def decode(
 ) -> None:
     """Print each message of a capture, or of hex, as a line of JSON."""
     from cooperative.analysis.capture import read_capture
-    from cooperative.analysis.capture.catalogue import catalogue
     from cooperative.analysis.capture.custom import CustomMessage
     from cooperative.analysis.capture.decoding import Decoder
+    from cooperative.analysis.capture.kinds import kinds_by_port
     from cooperative.analysis.capture.selection import Selection
 
     selection = Selection.from_options(since, until, stations or ())
-    decoder = Decoder(catalogue(map(CustomMessage.from_option, messages or ())), wire)
+    decoder = Decoder(kinds_by_port(map(CustomMessage.from_option, messages or ())), wire)
     if not any(source == "-" or os.path.lexists(source) for source in sources):
         _print(_from_arguments(decoder, sources, port))
     elif len(sources) == 1 and _holds_text(sources[0]):

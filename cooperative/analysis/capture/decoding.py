@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from cooperative.analysis.capture.catalogue import Catalogue, is_typed, plain, station_of
 from cooperative.analysis.capture.frame import Frame
+from cooperative.analysis.capture.kinds import Kinds, is_typed, plain, station_of
 from cooperative.analysis.capture.links import ETHERNET, GEONETWORKING, Links
 from cooperative.analysis.capture.reader import Capture
 from cooperative.analysis.capture.selection import Selection
@@ -29,7 +29,7 @@ def parse_hex(text: str) -> bytes | None:
 class Decoder:
     """With `wire`, CAM, DENM and iCLCM keep the names and units of their schemas, as all others do."""
 
-    def __init__(self, kinds: Catalogue, wire: bool = False) -> None:
+    def __init__(self, kinds: Kinds, wire: bool = False) -> None:
         self._kinds, self._wire = kinds, wire
         self._verifier = Verifier()
 

@@ -22,8 +22,7 @@ class Links:
     """One for each file: it remembers fragments, and whether the radio records checksums."""
 
     def __init__(self) -> None:
-        wireless = Wireless()
-        self._wireless = wireless
+        wireless = self._wireless = Wireless()
         self._pieces: dict[bytes, dict[int, tuple[bytes, bool]]] = {}
         self._readers: dict[int, Callable[[bytes], Frame | Unread]] = {
             ETHERNET: Frame,

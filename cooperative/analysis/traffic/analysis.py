@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cooperative.analysis.capture import Capture
-from cooperative.analysis.capture.catalogue import Catalogue, catalogue
 from cooperative.analysis.capture.custom import CustomMessage
+from cooperative.analysis.capture.kinds import Kinds, kinds_by_port
 from cooperative.analysis.capture.selection import Selection
 from cooperative.analysis.traffic import following
 from cooperative.analysis.traffic.clocks import measure_clock
@@ -47,7 +47,7 @@ def analyze_capture(
     show: Callable[[float], None] = lambda frames: None,
 ) -> Analysis:
     """Stations that are not selected still count as partners, as cars ahead and in the verdict on a heat."""
-    kinds = catalogue(messages)
+    kinds = kinds_by_port(messages)
     traffic = collect(capture, kinds, selection, verify, show)
     handshake, cam_rows = Handshake(traffic.iclcms), by_station(traffic.cams)
     tracks = Tracks(traffic.cams, cam_rows)
@@ -98,7 +98,7 @@ def analyze_capture(
 
 
 def _stations(
-    traffic: Traffic, kinds: Catalogue, cam_rows: Mapping[int, Column], step: float
+    traffic: Traffic, kinds: Kinds, cam_rows: Mapping[int, Column], step: float
 ) -> tuple[list[StationSummary], dict[int, Table]]:
     """What is needed of every station, selected or not; and the samples of those that are vehicles."""
     stations, vehicles = [], {}
@@ -127,7 +127,7 @@ def _stations(
     return stations, vehicles
 
 
-def _totals(traffic: Traffic, kinds: Catalogue, wanted: frozenset[int]) -> tuple[Counts, Counts, Counts]:
+def _totals(traffic: Traffic, kinds: Kinds, wanted: frozenset[int]) -> tuple[Counts, Counts, Counts]:
     """Messages by type and by the verdict on their signature, and the other frames by reason."""
     messages = traffic.messages
     chosen = np.isin(messages["station"], list(wanted)) if wanted else slice(None)
@@ -137,7 +137,7 @@ def _totals(traffic: Traffic, kinds: Catalogue, wanted: frozenset[int]) -> tuple
     return _count_types(ports, kinds), signatures, dict(skipped.most_common())
 
 
-def _count_types(ports: Column, kinds: Catalogue) -> Counts:
+def _count_types(ports: Column, kinds: Kinds) -> Counts:
     counts: Counter[str] = Counter()
     for port, count in zip(*np.unique(ports, return_counts=True), strict=True):
         counts[kinds[int(port)].name] += int(count)

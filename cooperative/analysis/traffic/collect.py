@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cooperative.analysis.capture import Capture, Frame
-from cooperative.analysis.capture.catalogue import Catalogue, is_typed, station_of
+from cooperative.analysis.capture.kinds import Kinds, is_typed, station_of
 from cooperative.analysis.capture.selection import Selection
 from cooperative.analysis.traffic import fields
 from cooperative.analysis.traffic.denms import DenmLog
@@ -43,7 +43,7 @@ class Traffic(NamedTuple):
 
 
 def collect(
-    capture: Capture, kinds: Catalogue, selection: Selection, verify: bool, show: Callable[[float], None]
+    capture: Capture, kinds: Kinds, selection: Selection, verify: bool, show: Callable[[float], None]
 ) -> Traffic:
     collector = _Collector(kinds, verify)
     for frames in _batches(capture):
@@ -66,7 +66,7 @@ def _batches(capture: Capture) -> Iterator[list[Frame]]:
 
 
 class _Collector:
-    def __init__(self, kinds: Catalogue, verify: bool) -> None:
+    def __init__(self, kinds: Kinds, verify: bool) -> None:
         self._kinds, self._signatures = kinds, SignatureLog(verify)
         self._messages, self._recorder = GrowingTable(fields.MESSAGE), GrowingTable(fields.RECORDER)
         self._typed = {port: GrowingTable(types) for port, (types, _) in fields.TYPED.items()}

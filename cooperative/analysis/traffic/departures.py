@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cooperative.analysis.capture.catalogue import Catalogue
+from cooperative.analysis.capture.kinds import Kinds
 from cooperative.analysis.traffic.plane import steps
 from cooperative.analysis.traffic.table import Column, Table
 from cooperative.its import Port, StationType
@@ -34,7 +34,7 @@ _UNDER_WAY = 3.0  # m/s
 _LEAST_MOVE = 3.0  # m between two positions, for their direction to mean something
 
 
-def header_departures(batch: Table, data: bytes, kinds: Catalogue) -> Column:
+def header_departures(batch: Table, data: bytes, kinds: Kinds) -> Column:
     """A bit for each of `_IN_HEADERS`."""
     port, kind, limit = batch["port"], batch["type"], batch["hop_limit"]
     expected = np.full(len(port), -1)

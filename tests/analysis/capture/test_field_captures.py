@@ -8,8 +8,8 @@ from functools import cache
 import pytest
 
 from cooperative.analysis.capture import read_capture
-from cooperative.analysis.capture.catalogue import catalogue
 from cooperative.analysis.capture.decoding import Decoder
+from cooperative.analysis.capture.kinds import kinds_by_port
 from cooperative.analysis.capture.selection import Selection
 from cooperative.analysis.traffic import analyze_capture
 from cooperative.analysis.traffic.exports import cams_csv
@@ -84,7 +84,9 @@ def test_positions_speeds_and_causes_agree_with_tshark(captures, expected, tshar
     for cam in cams:
         ours = [wire(cam["latitude"], 1e7), wire(cam["longitude"], 1e7), wire(cam["speed_mps"], 100)]
         assert ours == theirs[int(cam["frame"])][1][:3], cam
-    denms = [line for line in Decoder(catalogue()).lines(capture, Selection()) if line.get("type") == "denm"]
+    denms = [
+        line for line in Decoder(kinds_by_port()).lines(capture, Selection()) if line.get("type") == "denm"
+    ]
     readable = [
         (line["message"], theirs[line["frame"]][1]) for line in denms if theirs[line["frame"]][0] == "1"
     ]

@@ -109,12 +109,12 @@ _NAMED_ONLY = {
     2013: Kind("rtcmem", 13),
     2019: Kind("imzm", 15),
 }
-Catalogue = dict[int, Kind]
+Kinds = dict[int, Kind]
 
 
-def catalogue(custom: Iterable[CustomMessage] = ()) -> Catalogue:
+def kinds_by_port(custom: Iterable[CustomMessage] = ()) -> Kinds:
     """By port. A user's message takes the place of a standard one on its port."""
-    kinds: Catalogue = {
+    kinds: Kinds = {
         int(port): kind for port, kind in (*TYPED.items(), *_STANDARD.items(), *_NAMED_ONLY.items())
     }
     for message in custom:
@@ -126,7 +126,7 @@ def _by_user(message: CustomMessage, payload: bytes) -> Any:
     return plain(message.decode(payload))
 
 
-def is_typed(kinds: Catalogue, port: int) -> bool:
+def is_typed(kinds: Kinds, port: int) -> bool:
     """Whether `its.decode_message` reads this port."""
     return port in TYPED and kinds[port].message_id is not None
 
