@@ -9,11 +9,13 @@ from cooperative.its import Hazard, HeardIclcm, StationType
 from cooperative.perception import Ego
 from cooperative.perception.senders import Sender
 from cooperative.perception.track import Track
-from cooperative.planning.scene import SILENT, Neighbour, PlacedHazard, Signals
+from cooperative.planning.scene import SILENT, STALE, Neighbour, PlacedHazard, Signals
 
 _STEP = 0.04  # s since a track was last placed, as a hint for the search
 _SEEN = 0.25  # s; three scans
 _LANE_HYSTERESIS = 0.4  # m past the line before a vehicle counts to the next lane
+_SURE = 0.4  # m of our own deviation, up to which our lanes are taken to be right
+_DRIFT_REACH = 8.0  # times the rest; an error of heading moves a vehicle ahead much more than it moves us
 _BRIDGE_REACH = 15.0  # m from a mapped bridge within which a standing echo is probably the bridge
 _REPORT_MATCH = 6.0  # m within which a track is the object that a station reports ahead of itself
 _REPORT_REACH = 250.0  # m; what farther stations see is no concern of ours
@@ -54,6 +56,8 @@ class Placer:
         seen, heard = now - track.seen_at < _SEEN, now - track.heard_at < SILENT
         if before and not seen and track.unfused_for > 0.5:
             lane = before[1]  # a coasting track wanders more than the vehicle does
+        elif before and before[1] == ego.lane and self._adrift(ego, track, lateral):
+            lane = ego.lane
         elif heard:
             # A car keeps to its lane by its own GNSS, so its claim names the lane even after a drift.
             east, north = track.bias
@@ -91,6 +95,12 @@ class Placer:
             iclcm=sender.iclcm if sender and age < SILENT else None,
             iclcm_age=age,
         )
+
+    def _adrift(self, ego: Ego, track: Track, lateral: float) -> bool:
+        """Whether it may be we who have left the lane, dead reckoning, and no fresh claim says otherwise."""
+        doubt = _DRIFT_REACH * (ego.position_std - _SURE)
+        off_centre = abs(lateral - self._road.lane_centre(ego.lane)) - self._road.layout.lane_width / 2
+        return doubt > 0 and ego.time - track.heard_at > STALE and off_centre < doubt
 
     def _lane_by_radar(self, lateral: float, lane_before: int) -> int:
         road = self._road

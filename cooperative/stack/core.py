@@ -170,6 +170,7 @@ class Stack:
             now,
             radio=bool(received.awareness or received.iclcms),
             fixed_at=self._ego_filter.fixed_at,
+            position_std=ego.position_std,
             odometry=inputs.wheels is not None,
             interface=inputs.report is not None,
             radars=(scan.radar for scan in scans),
@@ -211,8 +212,8 @@ class Stack:
             plan.speed_rate = request.set_speed_rate
         if self._team is not None:
             self._team.shape(self._context, scene, plan)
-        if level is Level.STOPPING:
-            plan.speed, plan.acceleration = 0.0, -self.setup.settings.health.stop_deceleration
+        if level is Level.STOPPING and self._supervisor is not None:
+            plan.speed, plan.acceleration = 0.0, -self._supervisor.deceleration
             plan.state = level.value
         if request.brake is not None and request.brake > 0:
             plan.acceleration = min(-request.brake, plan.acceleration or 0.0)

@@ -1,6 +1,7 @@
 """System management: watches the age of every input, and steps the service down."""
 
 import enum
+import math
 from collections.abc import Iterable
 
 from cooperative.events import Event
@@ -23,9 +24,11 @@ class HealthSettings(Settings, frozen=True):
     radar_age: Positive = 0.4
     odometry_age: Positive = 0.5  # no speed, no control: this one stops the car at once
     interface_age: Positive = 1.0
-    longest_without_gnss: Positive = 12.0  # dead reckoning holds a lane for about this long
+    longest_without_gnss: Positive = 12.0  # at any speed
+    most_drift: Positive = 0.55  # m of deviation gained without GNSS; at three times this the lane is lost
     longest_without_radar: Positive = 5.0  # meanwhile a vehicle without a radio would go unnoticed
     stop_deceleration: Positive = 1.5  # m/s²
+    blind_deceleration: Positive = 3.0  # m/s² without GNSS, when every metre driven adds to the drift
 
 
 class Supervisor:
@@ -39,18 +42,24 @@ class Supervisor:
         self._radio: float | None = None  # an empty road is no fault, so this counts from the first frame
         self._gnss = self._odometry = self._interface = now
         self._radars = [now] * radars
+        self._variance_at_fix = self._drift = 0.0
+        self.deceleration = settings.stop_deceleration  # of a minimum-risk stop
 
     def note(
         self,
         now: float,
         radio: bool,
         fixed_at: float | None,
+        position_std: float,
         odometry: bool,
         interface: bool,
         radars: Iterable[int],
     ) -> None:
         self._radio = now if radio else self._radio
         self._gnss = fixed_at or self._gnss
+        if self._gnss >= now:
+            self._variance_at_fix = position_std**2
+        self._drift = math.sqrt(max(position_std**2 - self._variance_at_fix, 0.0))
         self._odometry = now if odometry else self._odometry
         self._interface = now if interface else self._interface
         for radar in radars:
@@ -58,6 +67,8 @@ class Supervisor:
 
     def step(self, now: float, engaged: bool, engaging: bool) -> Level:
         self.all_radars_live = all(now - time <= self._settings.radar_age for time in self._radars)
+        blind = now - self._gnss > self._settings.gnss_age
+        self.deceleration = self._settings.blind_deceleration if blind else self._settings.stop_deceleration
         if self.level is not Level.STOPPING or engaging or not engaged:
             level, reason = self._judge(now)
             if level is not self.level:
@@ -70,6 +81,7 @@ class Supervisor:
         radar_age = now - self._radars[0] if self._radars else float("inf")
         no_radio = self._radio is not None and now - self._radio > settings.radio_age
         no_radar = radar_age > settings.radar_age
+        no_gnss = now - self._gnss > settings.gnss_age
         for failed, level, reason in (
             (now - self._odometry > settings.odometry_age, Level.STOPPING, "no wheel speeds"),
             (
@@ -80,8 +92,13 @@ class Supervisor:
             (no_radar and no_radio, Level.STOPPING, "neither radar nor radio"),
             (radar_age > settings.longest_without_radar, Level.STOPPING, "no radar for too long"),
             (now - self._gnss > settings.longest_without_gnss, Level.STOPPING, "no GNSS for too long"),
+            (
+                no_gnss and self._drift > settings.most_drift,
+                Level.STOPPING,
+                "no GNSS, and the lane is unsure",
+            ),
             (no_radar, Level.NO_RADAR, "no radar"),
-            (now - self._gnss > settings.gnss_age, Level.NO_GNSS, "no GNSS"),
+            (no_gnss, Level.NO_GNSS, "no GNSS"),
             (no_radio, Level.NO_RADIO, "nobody is heard"),
         ):
             if failed:

@@ -10,13 +10,14 @@ class Watched:
         self.supervisor = Supervisor(HealthSettings(), 1, self.now, self.events)
         self.run(1)
 
-    def run(self, seconds, *dead, engaging=False):
+    def run(self, seconds, *dead, engaging=False, position_std=0.05):
         for _ in range(round(seconds / 0.04)):
             self.now += 0.04
             self.supervisor.note(
                 self.now,
                 radio="radio" not in dead,
                 fixed_at=None if "gnss" in dead else self.now,
+                position_std=position_std,
                 odometry="odometry" not in dead,
                 interface="interface" not in dead,
                 radars=[] if "radar" in dead else [0],
@@ -41,6 +42,14 @@ class Watched:
 )
 def test_the_service_steps_down_with_the_age_of_its_inputs(dead, seconds, level):
     assert Watched().run(seconds, *dead) is level
+
+
+@pytest.mark.parametrize(("at_the_fix", "level"), [(0.05, Level.STOPPING), (0.6, Level.NO_GNSS)])
+def test_without_gnss_the_car_stops_firmly_once_it_has_grown_unsure_of_its_lane(at_the_fix, level):
+    car = Watched()
+    car.run(1, position_std=at_the_fix)
+    assert car.run(2, "gnss", position_std=0.7) is level
+    assert car.supervisor.deceleration == 3.0
 
 
 def test_a_degraded_service_returns_by_itself_but_a_stop_waits_for_the_driver():

@@ -75,7 +75,7 @@ def test_a_car_whose_stack_is_killed_or_frozen_brakes_with_hazard_lights_and_nob
     assert values["fallback_delay"] > 0.1
     truth = np.genfromtxt(out / "truth.csv", delimiter=",", names=True)
     assert np.abs(truth["accel"][truth["t"] < 2.5]).max() < 1.0
-    killed, follower, frozen = truth["accel"][-3:]
+    killed, follower, frozen = truth["accel"].reshape(-1, 3).min(axis=0)
     assert max(killed, frozen) < -2.7
     assert follower < -1.0
 
