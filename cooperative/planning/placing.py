@@ -150,9 +150,8 @@ def reported_vehicles(
         rear = reporter.offset + reporter.length / 2 + message.mio_range
         match = _REPORT_MATCH + 2 * reporter.iclcm_age
         named = heard.get(message.mio_id)
-        known = (named is not None and abs(named.offset - named.length / 2 - rear) < match) or any(
-            other.lane == reporter.lane and abs(other.offset - other.length / 2 - rear) < match
-            for other in neighbours
+        known = (named is not None and abs(named.rear - rear) < match) or any(
+            other.lane == reporter.lane and abs(other.rear - rear) < match for other in neighbours
         )
         if not known:
             other = Neighbour(

@@ -41,6 +41,16 @@ class Neighbour(msgspec.Struct, kw_only=True):
         return self.iclcm if self.iclcm_age <= STALE else None
 
     @property
+    def reported(self) -> bool:
+        """We neither hear nor see it, but a station says that it follows it."""
+        return self.key < 0
+
+    @property
+    def rear(self) -> float:
+        """From our centre to its rear bumper."""
+        return self.offset - self.length / 2
+
+    @property
     def gap_ahead(self) -> float:
         """From our front bumper to its rear bumper; negative unless it is wholly ahead."""
         return self.clearance + 2 * min(self.offset, 0.0)

@@ -85,6 +85,19 @@ def test_a_lane_change_is_given_up_when_the_gap_collapses():
     assert car.escapes == ["abort the lane change"]
 
 
+def test_a_silent_vehicle_that_slips_out_of_the_beam_is_still_counted():
+    car = Car()
+    car.run(0.5, neighbour(15, SPEED), partner(22))
+    assert "cleared" not in car.run(20, partner(22))
+
+
+def test_a_report_of_our_own_car_does_not_abort_its_lane_change():
+    car = Car()
+    car.run(1.2, partner(22))
+    reporter = partner(22, mio_range=22.0)
+    assert "returning" not in car.run(1, reporter, *reported_vehicles([reporter], 101, 2, LENGTH))
+
+
 def test_the_head_flag_is_taken_from_a_silent_car():
     car = Car()
     car.run(2, neighbour(25, SPEED, lane=2, station_id=5), partner(8))

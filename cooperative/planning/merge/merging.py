@@ -1,10 +1,13 @@
 """A car of platoon A: the conditions and actions behind the table `MERGING_CAR`."""
 
+from msgspec.structs import replace
+
 from cooperative.planning.context import Context
 from cooperative.planning.lane import LaneDriver
 from cooperative.planning.merge import gaps
 from cooperative.planning.merge.gaps import OPEN_LANE
 from cooperative.planning.merge.look import Look, sees_lane
+from cooperative.planning.merge.memory import LaneMemory
 from cooperative.planning.merge.role import MergeRole
 from cooperative.planning.merge.rules import MERGING_CAR
 from cooperative.planning.merge.slot import Slot, find_slot, holds_back, is_to_merge, watches_ahead
@@ -18,6 +21,8 @@ _QUEUE_REACH = 150.0  # m; a car farther ahead is not waited for
 _STANDING = 0.3  # m/s
 _AT_THE_LINE = 6.0  # m
 _END_MARGIN = 4.0  # m before the roadworks at which a lane change must be over
+_OURSELVES = 5.0  # m between a reported rear bumper and our own
+_SILENT_HEADWAY = 1.6  # s that the controller keeps on radar alone
 _SQUEEZE = 0.8  # a lane change may be shortened to this share of its usual length
 
 
@@ -33,6 +38,7 @@ class MergingCar(MergeRole):
         self._passed_over: set[int] = set()
         self._held_head: set[int] = set()  # cars that we have heard with the head flag
         self._queue: list[Neighbour] = []  # ahead of us in our lane, from front to back
+        self._memory = LaneMemory(scene)
         self._look: Look | None = None
         self._stop_in: float | None = None
         self._may_manoeuvre = True
@@ -58,7 +64,7 @@ class MergingCar(MergeRole):
             plan.speed = self._lane_speed() + self._settings.look_speed
 
     def _observe(self, scene: Scene) -> None:
-        self._slot = find_slot(scene, self._passed_over, self._slot.ahead)
+        self._slot = find_slot(self._completed(scene), self._passed_over, self._slot.ahead)
         # A vehicle that stands behind us will never go by.
         self._passed_over.intersection_update(
             other.key for other in self._slot.traffic if other.speed > _STANDING or other.offset > 0
@@ -78,6 +84,21 @@ class MergingCar(MergeRole):
         self._queue = queue
         if self._look is not None:
             self._look.step(scene.now, scene.ego.speed, self._lane_speed())
+
+    def _completed(self, scene: Scene) -> Scene:
+        """With what we remember of the open lane, and without reports of our own car."""
+        neighbours = scene.neighbours
+        if self.state in ("changing-lane", "returning"):
+            # A station that does not hear us reports us, entering its lane, as a vehicle without a name.
+            own_rear = -self._context.geometry.length / 2
+            neighbours = [
+                other
+                for other in neighbours
+                if not (other.reported and abs(other.rear - own_rear) < _OURSELVES)
+            ]
+        if unseen := self._memory.unseen(scene):
+            neighbours = sorted((*neighbours, *unseen), key=lambda other: -other.offset)
+        return replace(scene, neighbours=neighbours)
 
     def _lane_speed(self) -> float:
         ahead = self._slot.ahead
@@ -158,10 +179,16 @@ class MergingCar(MergeRole):
         """Whether there is room to move up by the whole distance, in both lanes."""
         if self._look is None:
             return False
-        usual = self._context.spacing.gap(self._lane_speed()) + self._settings.extra_gap
         in_front = [other for other in (self._slot.ahead, *self._queue[-1:]) if other is not None]
-        room = min((other.gap_ahead - usual for other in in_front), default=self._look.distance)
+        room = min(
+            (other.gap_ahead - self._following_gap(other) for other in in_front), default=self._look.distance
+        )
         return min(room, self._look.dropped_back) >= self._look.distance
+
+    def _following_gap(self, other: Neighbour) -> float:
+        spacing = self._context.spacing
+        headway = spacing.headway if other.iclcm is not None else max(spacing.headway, _SILENT_HEADWAY)
+        return spacing.standstill + headway * self._lane_speed() + self._settings.extra_gap
 
     # The gap
 

@@ -99,7 +99,7 @@ YIELDING_CAR = (
          after="merge_timeout", escape="pair with another", then="give_up"),
 
     Rule("ready", "letting-in", "a silent vehicle is ahead in the closed lane",
-         when="has_stranger", escape="let a stranger in", then="choose_stranger"),
+         when="has_stranger", after="signal_time", escape="let a stranger in", then="choose_stranger"),
     Rule("letting-in", "ready", "it has merged, spoken, or gone", when="stranger_gone", then="release"),
     Rule("letting-in", "ready", "it waits for us to pass",
          when="stranger_waits", after="silence_timeout", then="give_up"),

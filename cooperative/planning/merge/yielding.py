@@ -91,7 +91,7 @@ class YieldingCar(MergeRole):
         for other in reversed(scene.neighbours):
             if (
                 other.lane > OPEN_LANE
-                and other.seen
+                and (other.seen or other.reported)
                 and other.iclcm is None
                 and not (other.heard or other.doubted)
                 and 0 < other.gap_ahead < _STRANGER_REACH

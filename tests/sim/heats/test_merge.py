@@ -41,7 +41,14 @@ def test_a_car_that_finds_no_gap_in_time_stops_before_the_roadworks_and_merges_f
         ("hostile", 10),
         ("hostile", 17),
         # A slower car without a radio was passed, and cut in where the radar could not see it.
-        ("hostile", 9),
+        *(("hostile", seed) for seed in (9, 26, 39)),
+        # A silent truck slipped out of the beam, was forgotten, and was merged into.
+        ("hostile", 35),
+        # A mute car took the report of itself for a vehicle beside it, and gave up every lane change.
+        ("hostile", 29),
+        ("hostile", 45),
+        # After its look, the last car could not move up far enough behind a silent one.
+        ("hostile", 18),
     ],
 )
 def test_heats_that_once_failed(heat, conditions, seed):
