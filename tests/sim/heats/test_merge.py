@@ -83,3 +83,9 @@ def test_tshark_reads_the_true_positions_and_speeds_from_the_air(heat, tshark, t
     bumper = true("x") + 1j * true("y") + driven.vehicles["A1"].length / 2 * np.exp(1j * true("heading"))
     assert len(lines) > (800 if profile == "gcdc2016" else 80)
     assert np.abs(x + 1j * y - bumper).max() < 0.3 and np.abs(speed / 100 - true("speed")).max() < 0.15
+
+
+@pytest.mark.parametrize("seed", [30, 68, 110, 127, 158, 162, 177, 196])
+def test_hostile_heats_that_are_not_finished_end_safely_before_the_roadworks(heat, seed):
+    driven = heat("merge", seed, conditions="hostile")
+    assert set(driven.failures) <= {"unmerged"} and driven.measured["collisions"] == 0
