@@ -68,7 +68,9 @@ class IntersectionPlanner(TableMachine):
         self.advance(scene.now)
         settings, crossing = self._settings, self._crossing
         in_zone_speed = settings.speed_limit - settings.cruise_margin
-        plan = self._driver.plan(scene, in_zone_speed, shift=-self._context.settings.lane.side_shift)
+        spare = (self._context.road.layout.lane_width - self._context.geometry.width) / 2
+        shift = min(spare - settings.centre_line_margin, 0.0)
+        plan = self._driver.plan(scene, in_zone_speed, shift)
         plan.speed = 0.0 if self.state == "waiting" else min(plan.speed, in_zone_speed)
         if self.state == "approaching":
             self._approach(plan)
@@ -107,7 +109,9 @@ class IntersectionPlanner(TableMachine):
         duration = self._arrive_at - self._scene.now - lag
         plan.speed = final_speed
         if distance < final_speed * _LAST_PLAN:
-            plan.acceleration = min(max(1.5 * (final_speed - speed), -settings.approach_acceleration), 1.0)
+            # Too fast breaks a rule and too slow does not, so an excess counts twice.
+            correction = 1.5 * (final_speed - speed - max(ego.speed - final_speed, 0.0))
+            plan.acceleration = min(max(correction, -settings.approach_acceleration), 1.0)
             return
         limits = settings.approach_acceleration, self._crossing.junction.speed_limit
         arrival = plan_arrival(distance, speed, final_speed, max(duration, _LAST_PLAN / 2))

@@ -9,6 +9,11 @@ def test_both_competitors_arrive_on_time_and_give_way(heat, conditions, seed):
     assert not heat("intersection", seed, conditions=conditions).failures
 
 
+@pytest.mark.parametrize("seed", [34, 52, 67, 82, 90, 94])
+def test_a_truck_keeps_off_the_centre_line_and_pulling_away_stays_under_the_limit(heat, seed):
+    assert not heat("intersection", seed, conditions="gcdc2016").failures
+
+
 @pytest.mark.parametrize(
     "turns", [{"left_turn": "right"}, {"right_turn": "left"}, {"priority_turn": "right"}]
 )
