@@ -103,11 +103,12 @@ def plexe(sumo: Any, delay: float) -> Figures:
     return Figures(ranges[-1] / ranges[0], error, drive_plexe(sumo, delay, braking=True)[1].min())
 
 
-def ours(delay: float) -> Figures:
+def ours(delay: float, *settings: str) -> Figures:
+    settings += (f"radio.latency=[{delay}, {delay}]",)
     sinusoid, braking = (
         {
             criterion.name: math.nan if criterion.value is None else criterion.value
-            for criterion in run_heat(load_scenario(name, [f"radio.latency=[{delay}, {delay}]"])).criteria
+            for criterion in run_heat(load_scenario(name, settings)).criteria
         }
         for name in ("plexe-sinusoid", "plexe-braking")
     )
@@ -133,6 +134,8 @@ def main() -> int:
         print(f"{delay * 1000:9.0f}" + "".join(f"{a:9.3f} /{b:6.3f}" for a, b in zip(we, they, strict=True)))
         better &= we.amplification < they.amplification and we.spacing_error < they.spacing_error
         better &= we.braking_gap > they.braking_gap
+    held = ours(DELAYS[-1], "stack.control.following.headway_per_root_delay=0")
+    print("Ours at the last delay, with its headway held: " + ", ".join(f"{figure:.3f}" for figure in held))
     return 0 if better else 1
 
 

@@ -37,7 +37,8 @@ class Absences:
 
     def note_newcomer(self, ego: Ego, track: Track, tracks: Sequence[Track]) -> None:
         """A station first heard close ahead, where the beam is too narrow to judge it, was farther before."""
-        if self._view is None or ego.time - self._scanned_at > _LIVE:
+        just_begun = ego.time - self._watching_since < _LIVE  # then every station is new
+        if self._view is None or just_begun or ego.time - self._scanned_at > _LIVE:
             return
         forward, left = to_local(track.x - ego.x, track.y - ego.y, ego.heading)
         if forward > 0 and abs(left) < _IN_OUR_PATH:

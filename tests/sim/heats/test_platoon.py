@@ -8,7 +8,7 @@ STEADY = {"speeds": [[0, 22.0]]}
 
 def test_plexes_sinusoid_is_damped_more_than_by_plexe(heat):
     measured = heat("plexe-sinusoid").measured
-    assert measured["amplification"] <= 0.40 and measured["largest_spacing_error"] <= 0.16
+    assert measured["amplification"] <= 0.40 and measured["largest_spacing_error"] <= 0.10
 
 
 @pytest.mark.parametrize("delay", [0.0, 0.2])
