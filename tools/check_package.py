@@ -50,6 +50,7 @@ def check_hmi(coop: Path, folder: Path) -> None:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--git", action="store_true")
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job would pass on ignoring it
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         coop = install(folder, parser.parse_args().git)
