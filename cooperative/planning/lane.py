@@ -7,9 +7,11 @@ import math
 
 from cooperative.its import Cause
 from cooperative.planning.context import Context
+from cooperative.planning.junctions.right_of_way import RightOfWay
 from cooperative.planning.lane_change import LateralPath
 from cooperative.planning.lights.approach import LightApproach
 from cooperative.planning.plan import PathPoint, Plan, Role, Target
+from cooperative.planning.road_speed import RoadSpeed
 from cooperative.planning.scene import Neighbour, PlacedHazard, Scene
 from cooperative.planning.verge import Verge
 from cooperative.safety.path import PROVEN, REACH, threats
@@ -17,22 +19,18 @@ from cooperative.safety.path import PROVEN, REACH, threats
 _IMMINENT = 1.5  # s before a vehicle cuts in, from which it is followed like any other
 _ONCOMING = -2.0  # m/s
 _STANDING = 0.5  # m/s
-_SLOWING = 1.0  # m/s² with which a bend is approached
-_SETTLING = 3.0  # s in which the cruise control comes down to a lower limit
-_FAR_TOO_FAST = 2.0  # m/s over the approach to a bend, as after engaging late; cruise control is too gentle
-_BEND_GAIN, _HARDEST_FOR_A_BEND = 0.6, 4.0  # 1/s and m/s²
 _LONGEST_CAR = 5.0  # m
 _HURRIED = 0.7  # of its usual time, which a lane change takes at least when the car speeds up in it
 _EDGE = 0.35  # of a lane's width from its centre
-_BEND_STEP = 4  # m between the places where a bend is looked for
 
 
 class LaneDriver:
     def __init__(self, context: Context, scene: Scene) -> None:
         self._context, self._distances = context, context.distances
         self._settings = context.settings.lane
-        self._bends_at, self._bend_speed = -math.inf, math.inf
+        self._road_speed = RoadSpeed(context)
         self._lights = LightApproach(context)
+        self._right_of_way = RightOfWay(context)
         # A long vehicle turns its wheels farther for the same bend, and cannot turn them any faster.
         longer = math.sqrt(max(context.geometry.length / _LONGEST_CAR, 1.0))
         self._shortest_change = self._settings.shortest_change * longer
@@ -94,13 +92,11 @@ class LaneDriver:
         if (room := self._room_in_lane(scene)) < (math.inf if plan.stop_in is None else plan.stop_in):
             plan.stop_in = room
         self.lane_ends_in = plan.stop_in
-        for_bends = self._speed_for_bends(scene)
-        plan.speed = min(plan.speed, self._speed_for_limits(scene), for_bends)
         if plan.turn_signal:
             plan.speed = min(plan.speed, self._change_speed)
-        if ego.speed - for_bends > _FAR_TOO_FAST:
-            plan.acceleration = -min(_BEND_GAIN * (ego.speed - for_bends), _HARDEST_FOR_A_BEND)
+        self._road_speed.shape(scene, plan)
         self._lights.shape(scene, plan)
+        self._right_of_way.shape(scene, plan)
         return plan
 
     def _path_at(self, along: float) -> PathPoint:
@@ -130,30 +126,6 @@ class LaneDriver:
         if self.lane in there:
             ends.append(road.lane_end(self.lane, ego.along) - self.room_to_pull_out)
         return min(ends, default=ego.along) - ego.along - self._context.geometry.length / 2
-
-    def _speed_for_limits(self, scene: Scene) -> float:
-        """A lower limit is met where it begins."""
-        road, along = self._context.road, scene.ego.along
-        speed, lower = road.speed_limit_at(along), road.next_lower_limit(along)
-        while lower is not None:
-            room = max(lower.start - along - scene.ego.speed * (self._context.reaction_time + _SETTLING), 0.0)
-            speed = min(speed, math.sqrt(lower.speed_limit**2 + 2 * _SLOWING * room))
-            lower = road.next_lower_limit(lower.start)
-        return speed
-
-    def _speed_for_bends(self, scene: Scene) -> float:
-        along, speed = scene.ego.along, scene.ego.speed
-        if abs(along - self._bends_at) >= _BEND_STEP / 2:
-            lead = round(speed * (self._context.reaction_time + 1.0))  # the cruise control needs a second
-            squared = math.inf
-            for distance in range(
-                0, lead + round(speed**2 / (2 * _SLOWING)) + 1, _BEND_STEP + int(speed) // 2
-            ):
-                if curvature := abs(self._context.road.curvature(along + distance)):
-                    slowing = 2 * _SLOWING * max(distance - lead, 0)
-                    squared = min(squared, self._settings.lateral_acceleration / curvature + slowing)
-            self._bends_at, self._bend_speed = along, math.sqrt(squared)
-        return self._bend_speed
 
     def _targets(self, scene: Scene) -> list[Target]:
         """The nearest in our way from each lane, what is doubted before it, and what stands beyond it."""

@@ -1,0 +1,1 @@
+"""Right of way at the junctions of a route."""
