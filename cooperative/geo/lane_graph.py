@@ -126,6 +126,7 @@ class LaneGraph:
     bridges: list[Overhead] = field(default_factory=list)
     shoulder: float | None = None  # m, where the map says
     origin: complex | None = None  # where the map's own x and y are zero, if they run along the grid
+    cornered: bool = False  # it draws a bend as a few corners, which a car cuts
 
     @cached_property
     def by_id(self) -> dict[str, Lane]:

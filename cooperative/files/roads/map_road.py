@@ -26,9 +26,9 @@ def road_through(graph: LaneGraph, choice: RoadChoice) -> Road:
 def road_of(graph: LaneGraph, route: Route, choice: RoadChoice) -> Road:
     legs, tolerance = legs_of(route), choice.tolerance or graph.tolerance
     layout = _layout(graph, legs, choice)
-    by_stretch = _by_stretch(graph, choice)
+    by_stretch, cornered = _by_stretch(graph, choice), graph.cornered and choice.tolerance is None
     if by_stretch:
-        line, starts, lanes = stepping_line(graph.frame, legs, tolerance, layout.lane_width)
+        line, starts, lanes = stepping_line(graph.frame, legs, tolerance, cornered, layout.lane_width)
         draft = replace(layout, line_lanes=tuple((sample, number + 1) for sample, number in lanes))
         rows = fitting_rows(line.road(graph.frame, draft), legs, starts, graph.tolerance)
         more = 1 - min(min(row) for row in rows)
@@ -39,7 +39,7 @@ def road_of(graph: LaneGraph, route: Route, choice: RoadChoice) -> Road:
     else:
         right, left = lanes_all_the_way(legs)
         right = min(right, (choice.lanes or MOST_LANES) - 1)
-        line, starts, _ = swerving_line(graph.frame, legs, tolerance, -right * layout.lane_width)
+        line, starts, _ = swerving_line(graph.frame, legs, tolerance, cornered, -right * layout.lane_width)
         layout = replace(layout, lanes=min(right + 1 + left, MOST_LANES))
         rows = [_through(leg, right, layout.lanes) for leg in legs]
     marks = Landmarks(graph, line.road(graph.frame, layout), legs, starts, rows)

@@ -8,14 +8,17 @@ import numpy as np
 
 from cooperative.files.roads.line import check_length
 from cooperative.files.roads.osm_lanes import STRAIGHT_ON
-from cooperative.files.roads.smoothing import Smoothed, smooth
+from cooperative.files.roads.smoothing import Leeway, Smoothed, smooth
 from cooperative.geo.lane_graph import Lane
-from cooperative.geo.line import Line, Values, cut, distances, in_step, nearest
+from cooperative.geo.line import Line, cut, distances, in_step, nearest
 from cooperative.geo.route import Route
 from cooperative.geo.utm import UtmFrame
 
 _SLIVER = 1.0  # m of the road before or after, which must not decide the lanes and the limit
 _IN_A_TURN = 0.3  # m of tolerance at most
+_CORNERING = 1.8  # m/s² at the speed limit, up to which a bend slows nobody
+_CUT = 0.024  # s times the speed limit by which a corner may be cut: 0.33 m in town
+_MOST_CUT = 0.65  # m; a car still keeps within a lane of 3.2 m
 _GAP, _HEALING = 0.3, 10.0  # m; lanes whose ends lie farther apart are joined over this much of each
 
 
@@ -67,7 +70,9 @@ def node_between(legs: list[Leg], starts: list[float], before: int, after: int) 
     )
 
 
-def swerving_line(frame: UtmFrame, legs: list[Leg], tolerance: float, shift: float) -> RouteLine:
+def swerving_line(
+    frame: UtmFrame, legs: list[Leg], tolerance: float, cornered: bool, shift: float
+) -> RouteLine:
     """One line that changes lane where the route does."""
     pieces = []
     for leg in legs:
@@ -77,11 +82,13 @@ def swerving_line(frame: UtmFrame, legs: list[Leg], tolerance: float, shift: flo
             line = one + (1 - np.cos(np.linspace(0, math.pi, len(one)))) / 2 * (other - one)
         pieces.append(line)
     rough, starts = _joined(_to_the_nodes(_healed(pieces), legs))
-    line_of_lane_1 = smooth(frame, rough, _tolerances(legs, rough, starts, tolerance), shift)
+    line_of_lane_1 = smooth(frame, rough, _leeway(legs, rough, starts, tolerance, cornered), shift)
     return RouteLine(line_of_lane_1, [line_of_lane_1.along(start) for start in starts], [])
 
 
-def stepping_line(frame: UtmFrame, legs: list[Leg], tolerance: float, width: float) -> RouteLine:
+def stepping_line(
+    frame: UtmFrame, legs: list[Leg], tolerance: float, cornered: bool, width: float
+) -> RouteLine:
     """A line that keeps to the centre of a lane, and steps to another where the route changes lane.
 
     It is smoothed with the steps closed up, so that its heading does not show them.
@@ -102,7 +109,9 @@ def stepping_line(frame: UtmFrame, legs: list[Leg], tolerance: float, width: flo
     # The second round closes each step square to the smooth line, as it is opened again below.
     for _ in range(2 if steps else 1):
         rough, starts = _joined([piece - by for piece, by in zip(pieces, np.cumsum(jumps), strict=True)])
-        line_closed = smooth(frame, rough, _tolerances(legs, rough, [starts[i] for i in firsts], tolerance))
+        line_closed = smooth(
+            frame, rough, _leeway(legs, rough, [starts[i] for i in firsts], tolerance, cornered)
+        )
         last = len(line_closed.points) - 1
         samples = {i: min(max(math.ceil(line_closed.along(starts[i])), 1), last) for i in steps}
         for index, sample in samples.items():
@@ -116,11 +125,13 @@ def stepping_line(frame: UtmFrame, legs: list[Leg], tolerance: float, width: flo
     return RouteLine(line_closed._replace(points=points), places, lanes)
 
 
-def _tolerances(legs: list[Leg], rough: Line, starts: list[float], tolerance: float) -> Values:
+def _leeway(legs: list[Leg], rough: Line, starts: list[float], tolerance: float, cornered: bool) -> Leeway:
     """A turn through a junction is round already. Smoothing would only take it over the kerb."""
     turns = [leg.enters.junction is not None and abs(leg.enters.turning[0]) > STRAIGHT_ON for leg in legs]
     index = np.searchsorted(starts[: len(legs)], distances(rough), "right") - 1
-    return np.where(np.array(turns)[index], min(tolerance, _IN_A_TURN), tolerance)
+    in_a_turn, limits = np.array(turns)[index], np.array([leg.leaves.speed_limit for leg in legs])[index]
+    most = np.minimum(_CUT * limits, np.where(in_a_turn, _IN_A_TURN, _MOST_CUT)) * cornered
+    return Leeway(np.where(in_a_turn, min(tolerance, _IN_A_TURN), tolerance), most, _CORNERING / limits**2)
 
 
 def _to_the_nodes(pieces: list[Line], legs: list[Leg]) -> list[Line]:

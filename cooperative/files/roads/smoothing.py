@@ -46,16 +46,23 @@ class Smoothed(NamedTuple):
         return Road(frame, self.points.real, self.points.imag, self.heading, layout)
 
 
-def smooth(frame: UtmFrame, line: Line, tolerance: Values | float, shift: Values | float = 0.0) -> Smoothed:
-    """`shift` moves the result to the left. It and `tolerance` are one distance, or one for each point."""
+class Leeway(NamedTuple):
+    """How a line may depart from the rough one. Each is one value, or one for each point."""
+
+    tolerance: Values | float  # m
+    most: Values | float = 0.0  # m, where keeping the tolerance would bend the line by more than...
+    easy: Values | float = 1.0  # ...this curvature, in 1/m
+
+
+def smooth(frame: UtmFrame, line: Line, leeway: Leeway, shift: Values | float = 0.0) -> Smoothed:
+    """`shift` moves the result to the left, by one distance or by one for each point."""
     from scipy.ndimage import gaussian_filter1d
 
     along = distances(line)
     check_length(along[-1])
     source = np.linspace(0.0, along[-1], math.ceil(along[-1] / SPACING) + 1)
-    points = _fit_within(
-        at(line, source) - line[0], np.interp(source, along, np.broadcast_to(tolerance, along.shape))
-    )
+    evenly = (np.interp(source, along, np.broadcast_to(part, along.shape)) for part in leeway)
+    points = _fit_within(at(line, source) - line[0], *evenly)
     points, source = _evenly(points, source)
     if np.any(shift):
         # A change of the shift is spread out like a calm change of lane.
@@ -74,7 +81,7 @@ def smooth(frame: UtmFrame, line: Line, tolerance: Values | float, shift: Values
     return Smoothed(points + line[0], np.unwrap(np.angle(np.gradient(points, edge_order=2))), source)
 
 
-def _fit_within(rough: Line, tolerance: Values) -> Line:
+def _fit_within(rough: Line, tolerance: Values, most: Values, easy: Values) -> Line:
     from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
     softenings = np.zeros(len(rough))
@@ -83,11 +90,14 @@ def _fit_within(rough: Line, tolerance: Values) -> Line:
         fit = _fit(rough, stiffness)
         # Only the distance across the line counts: a point that slides along it does no harm.
         across = np.abs(((rough - fit) * np.exp(-1j * np.angle(np.gradient(fit)))).imag)
-        strays = (across > tolerance) | (np.abs(rough - fit) > 3 * tolerance)
+        window = 2 * round(max(_STIFFEST * _FACTOR**done, 8.0) / SPACING) + 1
+        # One more round makes a corner sharper by the factor.
+        sharp = maximum_filter1d(np.pad(_curvature(fit), 1) > _FACTOR * easy, window)
+        allowed = np.where(sharp, np.maximum(most, tolerance), tolerance)
+        strays = (across > allowed) | (np.abs(rough - fit) > 3 * allowed)
         if not strays.any():
             break
-        reach = max(_STIFFEST * _FACTOR**done, 8.0) / SPACING
-        softenings += maximum_filter1d(strays, 2 * round(reach) + 1)
+        softenings += maximum_filter1d(strays, window)
     return fit
 
 

@@ -68,7 +68,9 @@ def sumo_graph(text: str) -> LaneGraph:
                 if foe == "1" and name in owners and owners[name] is not ours:
                     ours.gives_way[owners[name]] = yields == "1"
     pair_connectors(lanes)
-    return LaneGraph(frame, lanes, "edge", _TOLERANCE, "left" if net.left_hand else "right", origin=origin)
+    return LaneGraph(
+        frame, lanes, "edge", _TOLERANCE, "left" if net.left_hand else "right", origin=origin, cornered=True
+    )
 
 
 def _read(text: str) -> _Net:

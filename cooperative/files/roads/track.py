@@ -9,7 +9,7 @@ import numpy as np
 from cooperative.files.roads.choice import RoadChoice, RoadError
 from cooperative.files.roads.fixes import Fixes
 from cooperative.files.roads.line import MIN_LENGTH, MIN_RADIUS, place_text, project, span
-from cooperative.files.roads.smoothing import smooth
+from cooperative.files.roads.smoothing import Leeway, smooth
 from cooperative.geo.line import Line, at, cut, distances
 from cooperative.geo.road import Layout, Road
 from cooperative.geo.utm import UtmFrame
@@ -56,7 +56,7 @@ def road_along(fixes: Fixes, choice: RoadChoice, source: str, antenna_left: floa
     aside = (antenna_left if choice.antenna_left is None else choice.antenna_left) * (
         -1 if choice.reverse else 1
     )
-    smoothed = smooth(frame, line, tolerance, (1 - choice.driven_lane) * width - aside)
+    smoothed = smooth(frame, line, Leeway(tolerance), (1 - choice.driven_lane) * width - aside)
     if (place := smoothed.meets_itself()) is not None:
         _log.warning(
             "%s: the drive comes back along its own lane at %s, where cars would meet head-on or take the "

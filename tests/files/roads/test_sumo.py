@@ -96,7 +96,12 @@ def test_lane_centres_lie_on_the_real_ones_through_the_city(city, hamburg):
     demand = gzip.decompress(hamburg.with_name("PKW_automatic.rou.xml.gz").read_bytes()).decode()
     trips = sorted(set(re.findall(r'from="([^"]*)".*? to="([^"]*)"', demand)))
     errors = np.concatenate([city.errors(RoadChoice(via=trip)) for trip in trips[:: len(trips) // 12]])
-    assert len(errors) > 30_000 and np.mean(errors <= 0.2) > 0.99 and errors.max() < 1.0
+    assert (
+        len(errors) > 30_000
+        and np.mean(errors <= 0.2) > 0.97
+        and np.mean(errors <= 0.7) > 0.999
+        and errors.max() < 1.0
+    )
 
 
 def test_lane_centres_lie_on_the_real_ones_over_the_ramps(motorway, a10):
@@ -107,7 +112,18 @@ def test_lane_centres_lie_on_the_real_ones_over_the_ramps(motorway, a10):
     assert all(tuple(find_route(motorway.graph, choice).edges) == choice.via for choice in choices)
     errors = np.concatenate([motorway.errors(choice) for choice in choices])
     # The worst is a turn beside the motorway that is tighter than a car can take.
-    assert len(errors) > 30_000 and np.mean(errors <= 0.2) > 0.99 and errors.max() < 1.3
+    assert (
+        len(errors) > 30_000
+        and np.mean(errors <= 0.2) > 0.97
+        and np.mean(errors <= 0.7) > 0.999
+        and errors.max() < 1.3
+    )
+
+
+@pytest.mark.parametrize("via", [("290296351", "264308373"), ("264306385", "264308376")])
+def test_the_corners_of_a_motorway_are_cut_so_that_they_can_be_taken_at_its_limit(motorway, via):
+    assert curvatures(route_road(motorway.graph, RoadChoice(via=via))).max() * (100 / 3.6) ** 2 < 2.0
+    assert motorway.errors(RoadChoice(via=via, tolerance=0.2)).max() < 0.35
 
 
 def test_the_lanes_of_a_motorway_go_on_past_its_exit_and_its_entry(motorway):
