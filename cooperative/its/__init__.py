@@ -14,6 +14,7 @@ from cooperative.its.messages.denm import ActionId, Denm
 from cooperative.its.messages.iclcm import ControllerType, Iclcm, Intention, Platoon
 from cooperative.its.messages.lights_wire import JunctionId
 from cooperative.its.messages.mapem import Connection, JunctionMap, MapLane
+from cooperative.its.messages.membership import Membership
 from cooperative.its.messages.spatem import Period, Phase, SignalGroup
 from cooperative.its.network.packet import Packet
 from cooperative.its.network.parse import parse_packet
@@ -50,6 +51,7 @@ __all__ = [
     "JunctionId",
     "JunctionMap",
     "MapLane",
+    "Membership",
     "ObjectClass",
     "OwnState",
     "Packet",

@@ -10,6 +10,7 @@ from cooperative.its.failures import Reason
 from cooperative.its.messages.cam import Cam
 from cooperative.its.messages.denm import Denm
 from cooperative.its.messages.iclcm import Iclcm
+from cooperative.its.messages.membership import Membership
 from cooperative.its.network.packet import Packet
 from cooperative.its.reading import REMEMBERED_FRAMES, read_frame
 from cooperative.its.services.awareness import Awareness, to_awareness
@@ -20,7 +21,7 @@ class HeardIclcm(msgspec.Struct, frozen=True):
     message: Iclcm
 
 
-Content = Awareness | HeardIclcm | Denm | Reason | None
+Content = Awareness | HeardIclcm | Denm | Membership | Reason | None
 
 
 @lru_cache(maxsize=REMEMBERED_FRAMES)
@@ -32,6 +33,8 @@ def hear(frame: bytes, utm: UtmFrame, now: float) -> tuple[Packet | None, int | 
         return reading.packet, None, reading.failure
     if isinstance(message, Denm):
         return reading.packet, message.station_id, message
+    if type(message) is Membership:
+        return reading.packet, message.station_id, message if message.is_sound else Reason.BAD_MESSAGE
     generated_at = unwrap_generation_time(message.generation_delta_time, now)
     if isinstance(message, Iclcm):
         return reading.packet, message.station_id, HeardIclcm(generated_at, message)

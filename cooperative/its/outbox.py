@@ -14,6 +14,7 @@ from cooperative.its.congestion.laws import make_law
 from cooperative.its.messages.codec import Port, encode_message
 from cooperative.its.messages.codes import StationType
 from cooperative.its.messages.iclcm import Iclcm
+from cooperative.its.messages.membership import Membership
 from cooperative.its.network.packet import PositionVector
 from cooperative.its.network.router import Router
 from cooperative.its.services.cam_sender import CamSender
@@ -64,10 +65,12 @@ class Outbox:
         law = make_law(settings.congestion)
         self.gate = gate or (Gate[_Wish](law) if law else None)
         self.lights: LightSender | None = None
+        self.membership: Membership | None = None
         self._station_id, self._station_type = station_id, station_type
         self._router, self._den, self._cpm = router, den, cpm
         self._cams = CamSender(station_id, station_type, settings)
         self._iclcm_pacer = Pacer(1 / settings.iclcm_rate)
+        self._membership_pacer = Pacer(1 / settings.membership_rate)
         # Up to a quarter longer, by station id, so that stations switched on together drift apart.
         self._beacon_pacer = Pacer(settings.beacon_interval * (1 + station_id % 17 / 64))
         self._announced: deque[bytes] = deque(maxlen=MOST_OWN_EVENTS)
@@ -103,6 +106,8 @@ class Outbox:
             due.append(_CAM)
         if moment.iclcm is not None and self._iclcm_pacer.due(now):
             due.append(_ICLCM)
+        if self.membership is not None and self._membership_pacer.due(now):
+            due.append(Port.MEMBERSHIP)
         if self._cpm is not None and moment.fix is not None and self._cpm.due(now, moment.own):
             due.append(_CPM)
         if self.lights is not None:
@@ -130,6 +135,11 @@ class Outbox:
             frame = router.single_hop(
                 source, _CPM, self._cpm.payload(now, self._station_id, measured_at, own, fix)
             )
+        elif port is Port.MEMBERSHIP and self.membership is not None:
+            membership = replace(
+                self.membership, station_id=self._station_id, generation_delta_time=generation_delta_time(now)
+            )
+            frame = router.single_hop(source, port, encode_message(membership))
         elif self.lights is not None and port in (Port.MAPEM, Port.SPATEM):
             frame = router.single_hop(source, port, self.lights.payload(now, self._station_id, port))
         elif (

@@ -6,7 +6,7 @@ from typing import Any
 
 from cooperative.resources import schema_text
 
-VERSIONS = {"CAM": (1, 2), "DENM": (1, 2), "ICLCM": (1,)}
+VERSIONS = {"CAM": (1, 2), "DENM": (1, 2), "ICLCM": (1,), "MEMBERSHIP": (1,)}
 
 
 @cache
@@ -20,8 +20,9 @@ def schema(name: str, version: int) -> Any:
     """The asn1tools UPER type of a message in `VERSIONS`. Its enumerations are numbers."""
     if version not in VERSIONS[name]:
         raise KeyError(f"{name} version {version}")
-    shared = () if name == "ICLCM" else ("common.asn", f"version{version}.asn")
-    return _compile((*shared, f"{name.lower()}.asn"), True)[name]
+    if name in ("ICLCM", "MEMBERSHIP"):  # parsed at once, which is quicker
+        return _compile(("iclcm.asn", "membership.asn"), True)[name]
+    return _compile(("common.asn", f"version{version}.asn", f"{name.lower()}.asn"), True)[name]
 
 
 @cache

@@ -17,6 +17,7 @@ from cooperative.its.messages.codes import StationType
 from cooperative.its.messages.denm import Denm
 from cooperative.its.messages.iclcm import Iclcm
 from cooperative.its.messages.mapem import JunctionMap
+from cooperative.its.messages.membership import Membership
 from cooperative.its.network.packet import UNROUTED, Packet, PositionVector
 from cooperative.its.network.router import Ignored, Router
 from cooperative.its.outbox import Outbox
@@ -50,6 +51,7 @@ class Received(msgspec.Struct, frozen=True):
     events: list[DenNotice] = []
     objects: list[PerceivedObject] = []  # from CPMs
     unverified: dict[int, Refusal] = {}  # under the policy `mark`, the stations of the messages that failed
+    memberships: list[Membership] = []
 
 
 class Station:
@@ -167,6 +169,8 @@ class Station:
                 )
             elif type(content) is Denm:
                 received.events.extend(self._hear_denm(now, content, packet, sound is None or frame in sound))
+            elif type(content) is Membership:
+                received.memberships.append(content)
             elif self.cpm is not None and packet.port == Port.CPM:
                 self._hear_objects(packet.payload, received.objects)
             elif packet.port in _OF_LIGHTS:
@@ -176,7 +180,9 @@ class Station:
                 self.skipped[content] += 1
         return received
 
-    def transmit(self, now: float, own: OwnState, iclcm: Iclcm | None = None) -> list[bytes]:
+    def transmit(
+        self, now: float, own: OwnState, iclcm: Iclcm | None = None, membership: Membership | None = None
+    ) -> list[bytes]:
         """The frames that are due. A number outside the wire's range is clamped, and NaN is unavailable."""
         security = self._security
         if security is not None:
@@ -184,6 +190,7 @@ class Station:
             station_id = security.renew(now, in_manoeuvre(own, iclcm) or self.den.is_warning(now))
             if station_id is not None:
                 self._become(station_id)
+        self._outbox.membership = membership
         return self._outbox.frames(now, own, self._fix(own), iclcm, security.sign if security else None)
 
     def _services(self) -> tuple[DenService, Router]:

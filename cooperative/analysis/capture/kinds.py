@@ -125,7 +125,7 @@ def _standard(port: Port, message_id: int) -> tuple[int, Kind]:
 
 TYPED = {
     port: Kind(port.name.lower(), message_id, partial(_typed, port))
-    for port, message_id in ((Port.CAM, 2), (Port.DENM, 1), (Port.ICLCM, 10))
+    for port, message_id in ((Port.CAM, 2), (Port.DENM, 1), (Port.ICLCM, 10), (Port.MEMBERSHIP, 210))
 }
 _STANDARD = dict(map(_standard, (Port.MAPEM, Port.SPATEM, Port.IVIM, Port.SREM, Port.SSEM), (5, 4, 6, 9, 10)))
 _STANDARD[Port.CPM] = Kind("cpm", 14, _cpm)

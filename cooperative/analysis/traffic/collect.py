@@ -178,9 +178,8 @@ class _Collector:
         kind = self._kinds[port]
         try:
             if is_typed(self._kinds, port):
-                denm = decode_message(port, payload)
-                assert isinstance(denm, Denm)
-                return denm.station_id, denm
+                message = decode_message(port, payload)
+                return message.station_id, message if isinstance(message, Denm) else None
             if is_cpm(self._kinds, port, payload):
                 return (cpm := decode_cpm(payload)).station_id, cpm
             of_lights = port in (Port.MAPEM, Port.SPATEM) and kind.message_id is not None

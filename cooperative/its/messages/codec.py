@@ -17,15 +17,16 @@ from cooperative.its.messages.faults import FieldError, describe_fault
 from cooperative.its.messages.generated.decoder import generate_decoder
 from cooperative.its.messages.generated.encoder import generate_encoder
 from cooperative.its.messages.iclcm import Iclcm
+from cooperative.its.messages.membership import Membership
 from cooperative.its.messages.records import Record
 from cooperative.its.messages.whole import decode_whole
 from cooperative.its.schemas import VERSIONS, schema
 
-Message = Cam | Denm | Iclcm
+Message = Cam | Denm | Iclcm | Membership
 
 
 class Port(IntEnum):
-    """Well-known BTP ports. CAM, DENM and iCLCM are decoded here."""
+    """BTP ports. CAM, DENM, iCLCM and the membership message are decoded here."""
 
     CAM = 2001
     DENM = 2002
@@ -37,6 +38,7 @@ class Port(IntEnum):
     CPM = 2009
     ICLCM = 2010
     VAM = 2018
+    MEMBERSHIP = 2110  # our own choice
 
 
 class _Kind(NamedTuple):
@@ -52,14 +54,15 @@ _BY_PORT: dict[int, _Kind] = {
     Port.CAM: _Kind("CAM", 2, Record(Cam)),
     Port.DENM: _Kind("DENM", 1, Record(Denm)),
     Port.ICLCM: _Kind("ICLCM", 10, Record(Iclcm)),
+    Port.MEMBERSHIP: _Kind("MEMBERSHIP", 210, Record(Membership)),
 }
-_PORTS = {Cam: Port.CAM, Denm: Port.DENM, Iclcm: Port.ICLCM}
+_PORTS = {Cam: Port.CAM, Denm: Port.DENM, Iclcm: Port.ICLCM, Membership: Port.MEMBERSHIP}
 
 
 def encode_message(message: Message) -> bytes:
     """Numbers are clamped to the wire's range. A list or a text that does not fit raises ValueError."""
     try:
-        return _encoder(type(message), 1 if isinstance(message, Iclcm) else message.version)(message)
+        return _encoder(type(message), getattr(message, "version", 1))(message)
     except Exception:  # unusual or wrong, and the plain way knows which
         pass
     return encode_plainly(message)
@@ -88,6 +91,7 @@ def prepare(sent_version: int) -> None:
             _decoder(port, version)
     _encoder(Cam, sent_version)
     _encoder(Iclcm, 1)
+    _encoder(Membership, 1)
 
 
 @cache
@@ -107,7 +111,7 @@ def _encoder(message_type: type[Message], version: int) -> Callable[[Message], b
 def encode_plainly(message: Message) -> bytes:
     """`encode_message` by way of asn1tools."""
     kind = _BY_PORT[_PORTS[type(message)]]
-    version = 1 if isinstance(message, Iclcm) else message.version
+    version = getattr(message, "version", 1)
     if version not in VERSIONS[kind.name]:
         raise ValueError(f"version: a {kind.name} has no version {version}")
     wire = kind.record.write(message, version)
@@ -125,6 +129,8 @@ def schema_of(port: int, payload: bytes) -> Any:
     foreign = len(payload) > 1 and payload[1] != kind.message_id
     if foreign and port == Port.ICLCM:
         raise FrameError(Reason.UNKNOWN_PORT, f"messageID {payload[1]} at bit 8 (byte 1) is no iCLCM's")
+    if foreign and port == Port.MEMBERSHIP:  # the port is not ours alone
+        raise FrameError(Reason.UNKNOWN_PORT, f"messageID {payload[1]} is no membership message's")
     if payload[0] not in VERSIONS[kind.name]:
         raise FrameError(Reason.UNKNOWN_MESSAGE_VERSION, f"{kind.name} version {payload[0]}")
     compiled = schema(kind.name, payload[0])

@@ -32,6 +32,7 @@ SERVICES: Mapping[int | None, Service] = {
     Port.MAPEM: Service.MAPEM,
     Port.CPM: Service.CPM,
     Port.ICLCM: Service.ICLCM,
+    Port.MEMBERSHIP: Service.ICLCM,  # so that any ticket that may platoon can sign it
     None: Service.BEACON,
 }
 _BITMAP_SIZE = 4  # bytes that are read after the version
