@@ -48,10 +48,15 @@ def row(rule: Rule, timeouts: Settings) -> str:
     return f"| {', '.join(rule.sources.split())} | {rule.target} | {rule.reason} | {after} | {escape} |"
 
 
+def states(machine: type[TableMachine]) -> list[str]:
+    rows = [f"| {one.name} | {one.meaning} | {', '.join(one.outputs.split())} |" for one in machine.STATES]
+    return ["", "| State | Meaning | Outputs |", "|---|---|---|", *rows] if rows else []
+
+
 def drawn(page: str) -> str:
     for machine, timeouts in MACHINES.items():
         head = ["", "| From | To | When | After | Escape |", "|---|---|---|---|---|"]
-        lines = [*diagram(machine), *head, *(row(rule, timeouts) for rule in machine.RULES)]
+        lines = [*diagram(machine), *states(machine), *head, *(row(rule, timeouts) for rule in machine.RULES)]
         marker = f"<!-- {machine.__name__} -->"
         block = "\n".join([marker, *lines, "", "<!-- end -->"])
         page, found = re.subn(f"{marker}.*?<!-- end -->", block, page, flags=re.DOTALL)

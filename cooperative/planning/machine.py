@@ -25,7 +25,14 @@ class Rule(NamedTuple):
     vital: bool = False  # an escape that safety needs, and that cannot be switched off
 
 
+class State(NamedTuple):
+    name: str
+    meaning: str
+    outputs: str = ""  # the flags that it sends and the behaviours that it asks for, separated by spaces
+
+
 class TableMachine:
+    STATES: ClassVar[Sequence[State]] = ()
     RULES: ClassVar[Sequence[Rule]]
     RESTING: ClassVar[tuple[str, ...]] = ()  # states that wait for nothing
     state: str
@@ -38,6 +45,7 @@ class TableMachine:
         self._true_since: dict[Rule, float] = {}
         self._timeouts = timeouts
         self._events = events
+        self._outputs = {state.name: frozenset(state.outputs.split()) for state in self.STATES}
         self._machine = Machine(self, states=self.states(), initial=initial, auto_transitions=False)
         # Conditions are polled every step and seldom hold, so the machine is only woken for one that does.
         self._triggers: dict[str, list[tuple[Rule, str]]] = {state: [] for state in self.states()}
@@ -55,6 +63,11 @@ class TableMachine:
         return list(
             dict.fromkeys(name for rule in cls.RULES for name in (*rule.sources.split(), rule.target))
         )
+
+    @property
+    def outputs(self) -> frozenset[str]:
+        """Those of the present state, by `STATES`."""
+        return self._outputs[self.state]
 
     def advance(self, now: float) -> None:
         self._now = now
