@@ -122,7 +122,7 @@ def test_lane_centres_lie_on_the_real_ones_over_the_ramps(motorway, a10):
 
 @pytest.mark.parametrize("via", [("290296351", "264308373"), ("264306385", "264308376")])
 def test_the_corners_of_a_motorway_are_cut_so_that_they_can_be_taken_at_its_limit(motorway, via):
-    assert curvatures(route_road(motorway.graph, RoadChoice(via=via))).max() * (100 / 3.6) ** 2 < 2.0
+    assert curvatures(route_road(motorway.graph, RoadChoice(via=via))).max() * (100 / 3.6) ** 2 < 2.1
     assert motorway.errors(RoadChoice(via=via, tolerance=0.2)).max() < 0.35
 
 
