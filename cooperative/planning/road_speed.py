@@ -2,29 +2,50 @@
 
 import math
 
+import numpy as np
+
+from cooperative.geo.road import SPACING
 from cooperative.planning.context import Context
 from cooperative.planning.plan import Plan
 from cooperative.planning.scene import Scene
 
 _SLOWING = 1.0  # m/s² with which a bend is approached
 _SETTLING = 3.0  # s in which the cruise control comes down to a lower limit
+_CRUISE_LAG = 1.0  # s by which it trails a falling speed
 _FAR_TOO_FAST = 2.0  # m/s over the approach to a bend, as after engaging late; cruise control is too gentle
 _BEND_GAIN, _HARDEST_FOR_A_BEND = 0.6, 4.0  # 1/s and m/s²
-_BEND_STEP = 4  # m between the places where a bend is looked for
+_STEERING_RATE = 0.35  # rad/s at the front wheels, which a steering motor follows with some to spare
+_TINY = 1e-9
 
 
 class RoadSpeed:
     def __init__(self, context: Context) -> None:
-        self._context, self._settings = context, context.settings.lane
-        self._bends_at, self._bend_speed = -math.inf, math.inf
+        self._context = context
+        road = context.road
+        curvature = np.gradient(road.headings, SPACING)
+        turning = np.abs(np.gradient(np.arctan(curvature * context.geometry.wheelbase), SPACING))
+        squared = np.minimum(
+            context.settings.lane.lateral_acceleration / (np.abs(curvature) + _TINY),
+            (_STEERING_RATE / (turning + _TINY)) ** 2 if road.layout.sections else np.inf,
+        )
+        # At each sample, the speed from which every later bend can be slowed for.
+        braked = 2 * _SLOWING * SPACING * np.arange(len(squared))
+        self._for_bends = np.sqrt(np.minimum.accumulate((squared + braked)[::-1])[::-1] - braked)
 
     def shape(self, scene: Scene, plan: Plan) -> None:
-        for_bends, speed = self._speed_for_bends(scene), scene.ego.speed
-        plan.speed = min(plan.speed, self._speed_for_limits(scene), for_bends)
+        along, speed = scene.ego.along, scene.ego.speed
+        for_bends = self.for_bends(along, along + speed * (self._context.reaction_time + _CRUISE_LAG))
+        plan.speed = min(plan.speed, self._for_limits(scene), for_bends)
         if speed - for_bends > _FAR_TOO_FAST:
             plan.acceleration = -min(_BEND_GAIN * (speed - for_bends), _HARDEST_FOR_A_BEND)
 
-    def _speed_for_limits(self, scene: Scene) -> float:
+    def for_bends(self, start: float, end: float) -> float:
+        """The speed that holds all the way between two places."""
+        first = max(int(start / SPACING), 0)
+        speeds = self._for_bends[first : max(int(end / SPACING), first) + 1]
+        return float(speeds.min()) if len(speeds) else math.inf
+
+    def _for_limits(self, scene: Scene) -> float:
         """A lower limit is met where it begins."""
         road, along = self._context.road, scene.ego.along
         speed, lower = road.speed_limit_at(along), road.next_lower_limit(along)
@@ -33,17 +54,3 @@ class RoadSpeed:
             speed = min(speed, math.sqrt(lower.speed_limit**2 + 2 * _SLOWING * room))
             lower = road.next_lower_limit(lower.start)
         return speed
-
-    def _speed_for_bends(self, scene: Scene) -> float:
-        along, speed = scene.ego.along, scene.ego.speed
-        if abs(along - self._bends_at) >= _BEND_STEP / 2:
-            lead = round(speed * (self._context.reaction_time + 1.0))  # the cruise control needs a second
-            squared = math.inf
-            for distance in range(
-                0, lead + round(speed**2 / (2 * _SLOWING)) + 1, _BEND_STEP + int(speed) // 2
-            ):
-                if curvature := abs(self._context.road.curvature(along + distance)):
-                    slowing = 2 * _SLOWING * max(distance - lead, 0)
-                    squared = min(squared, self._settings.lateral_acceleration / curvature + slowing)
-            self._bends_at, self._bend_speed = along, math.sqrt(squared)
-        return self._bend_speed
