@@ -7,6 +7,7 @@ import re
 from pathlib import Path
 
 from cooperative.planning import IntersectionPlanner, PlanningSettings
+from cooperative.planning.change.change import LaneChange
 from cooperative.planning.emergency import Corridor
 from cooperative.planning.machine import Rule, TableMachine
 from cooperative.planning.merge.merging import MergingCar
@@ -18,6 +19,7 @@ PAGE = Path(__file__).parents[1] / "docs" / "protocols.md"
 _DEFAULTS = PlanningSettings()
 MACHINES: dict[type[TableMachine], Settings] = {
     Heat: _DEFAULTS.lane,
+    LaneChange: _DEFAULTS.merge,
     MergingCar: _DEFAULTS.merge,
     YieldingCar: _DEFAULTS.merge,
     IntersectionPlanner: _DEFAULTS.intersection,

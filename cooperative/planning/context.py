@@ -25,7 +25,7 @@ class Crossing(msgspec.Struct, frozen=True):
 
 
 class Mission(msgspec.Struct, frozen=True, kw_only=True):
-    kind: Literal["platoon", "merge", "intersection"] = "platoon"
+    kind: Literal["platoon", "merge", "intersection", "route"] = "platoon"
     speed: float  # m/s, until the driver sets another
     platoon: Platoon = Platoon.NONE
     wait_for_start: bool = False
@@ -43,6 +43,7 @@ class Context(msgspec.Struct, frozen=True, kw_only=True):
     events: list[Event] = []  # a planner appends; the stack hands them on
     brakes: float = 9.0  # m/s² that the car can reach
     safety: Assumptions = Assumptions()
+    radar_only_headway: float = 1.6  # s that the controller keeps to a vehicle that announces nothing
 
     @property
     def distances(self) -> SafeDistances:

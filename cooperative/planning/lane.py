@@ -5,8 +5,8 @@ Every planner starts from this plan and adds its manoeuvre, so no manoeuvre can 
 
 import math
 
-from cooperative.its import Cause
 from cooperative.planning.context import Context
+from cooperative.planning.exits import change_from, closed_lanes, roadworks
 from cooperative.planning.junctions.right_of_way import RightOfWay
 from cooperative.planning.lane_change import LateralPath
 from cooperative.planning.lights.approach import LightApproach
@@ -21,6 +21,7 @@ _ONCOMING = -2.0  # m/s
 _STANDING = 0.5  # m/s
 _LONGEST_CAR = 5.0  # m
 _HURRIED = 0.7  # of its usual time, which a lane change takes at least when the car speeds up in it
+_PAST_THE_START = 2.0  # m
 _EDGE = 0.35  # of a lane's width from its centre
 
 
@@ -35,6 +36,7 @@ class LaneDriver:
         longer = math.sqrt(max(context.geometry.length / _LONGEST_CAR, 1.0))
         self._shortest_change = self._settings.shortest_change * longer
         self.lane_ends_in: float | None = None  # m to where the last plan stops for a lane's end
+        self.room_to_change = math.inf  # m from the front bumper to where our lane must have been left
         self._verge = Verge(context.geometry.width)
         self.room_to_pull_out = self._settings.roadworks_margin * longer
         self._start_from(scene)
@@ -61,12 +63,7 @@ class LaneDriver:
 
     def roadworks(self, scene: Scene) -> PlacedHazard | None:
         """The next roadworks that we have not left behind."""
-        works = (
-            item
-            for item in scene.hazards
-            if item.hazard.cause == Cause.ROADWORKS and item.offset > -(item.hazard.length or 0.0)
-        )
-        return min(works, key=lambda item: item.offset, default=None)
+        return roadworks(scene)
 
     def plan(self, scene: Scene, speed: float, shift: float | None = None) -> Plan:
         """`shift` is how far left of the lane's centre to drive; by default, away from traffic beside us."""
@@ -84,14 +81,10 @@ class LaneDriver:
         works = self.roadworks(scene)
         if works is not None:
             plan.speed = min(speed, works.hazard.speed_limit or speed)
-            if self.lane in works.hazard.closed_lanes:
-                plan.stop_in = works.offset - self._context.geometry.length / 2 - self.room_to_pull_out
         ahead = plan.ahead
         if plan.speed > 0 and ahead and ahead.gap_ahead < settings.platoon_reach and ahead.speed > _STANDING:
             plan.speed += settings.catch_up
-        if (room := self._room_in_lane(scene)) < (math.inf if plan.stop_in is None else plan.stop_in):
-            plan.stop_in = room
-        self.lane_ends_in = plan.stop_in
+        plan.stop_in = self.lane_ends_in = self._room_in_lane(scene, works)
         if plan.turn_signal:
             plan.speed = min(plan.speed, self._change_speed)
         self._road_speed.shape(scene, plan)
@@ -113,19 +106,35 @@ class LaneDriver:
         }
         works = self.roadworks(scene)
         if works is not None and works.offset < 2 * reach:
-            sides |= {lane - self.lane for lane in works.hazard.closed_lanes}
+            sides |= {lane - self.lane for lane in closed_lanes(self._context.road, scene, works)}
         return self._settings.side_shift * ((-1 in sides) - (1 in sides))
 
-    def _room_in_lane(self, scene: Scene) -> float:
+    def _room_in_lane(self, scene: Scene, works: PlacedHazard | None) -> float | None:
         """Up to the end of a lane that we are in; of one that we are not leaving, with room to pull out."""
         road, ego = self._context.road, scene.ego
-        if not road.layout.sections:
-            return math.inf
-        there = road.lanes_at(ego.along)
-        ends = [road.lane_end(ego.lane, ego.along)] if ego.lane in there else []
-        if self.lane in there:
-            ends.append(road.lane_end(self.lane, ego.along) - self.room_to_pull_out)
-        return min(ends, default=ego.along) - ego.along - self._context.geometry.length / 2
+        front = ego.along + self._context.geometry.length / 2
+        end = stop = math.inf
+        if works is not None and self.lane in closed_lanes(road, scene, works):
+            end = ego.along + works.offset
+            stop = end - self.room_to_pull_out
+        if road.layout.sections:
+            there = road.lanes_at(ego.along)
+            if ego.lane in there:
+                stop = min(stop, road.lane_end(ego.lane, ego.along))
+            elif self.lane not in there:
+                stop = ego.along
+            leave = road.lane_exit(self.lane, ego.along)
+            if leave is not None and leave.along > ego.along:
+                # A lane that begins late, as for a turn, is waited for where it can be entered.
+                opens = change_from(road, self.lane, leave.side, ego.along, leave.along)
+                opens += front - ego.along + _PAST_THE_START if opens > ego.along else -math.inf
+                end = min(end, leave.along)
+                stop = min(stop, max(leave.along - self.room_to_pull_out, min(opens, leave.along)))
+            elif self.lane in there:
+                end = min(end, road.lane_end(self.lane, ego.along))
+                stop = min(stop, end - self.room_to_pull_out)
+        self.room_to_change = end - front
+        return None if stop == math.inf else stop - front
 
     def _targets(self, scene: Scene) -> list[Target]:
         """The nearest in our way from each lane, what is doubted before it, and what stands beyond it."""

@@ -1,6 +1,7 @@
 """Keeping a platoon, from the start signal to the end of the scenario."""
 
 from cooperative.its import Platoon
+from cooperative.planning.change.change import LaneChange, Wish
 from cooperative.planning.context import Context
 from cooperative.planning.emergency import Corridor
 from cooperative.planning.lane import LaneDriver
@@ -56,12 +57,20 @@ class PlatoonPlanner:
     def __init__(self, context: Context, scene: Scene) -> None:
         self.context = context
         self.driver = LaneDriver(context, scene)
+        self.change = LaneChange(context, self.driver, scene)
         self.heat = Heat(context, scene)
         self.corridor = Corridor(context, scene.now)
         self.platoon = context.mission.platoon
 
     def set_speed(self, scene: Scene) -> float:
         return self.context.mission.speed if scene.set_speed is None else scene.set_speed
+
+    def wish(self, scene: Scene) -> Wish | None:
+        """The lane to change to. A planner of your own overrides this, to change lane safely."""
+        return None
+
+    def may_manoeuvre(self, scene: Scene) -> bool:
+        return scene.engaged and scene.sensors_sound and not self.corridor.open
 
     def plan(self, scene: Scene) -> Plan:
         self.heat.step(scene)
@@ -74,6 +83,7 @@ class PlatoonPlanner:
         else:
             plan = self.driver.plan(scene, speed)
         plan.state = self.corridor.state if self.corridor.open else self.heat.state
+        self.change.step(scene, plan, self.wish(scene), self.may_manoeuvre(scene))
         plan.intent.platoon = self.platoon
         plan.intent.ready = waiting
         plan.intent.tail = self.platoon != Platoon.NONE and not any(

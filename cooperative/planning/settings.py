@@ -28,6 +28,14 @@ class LaneSettings(Settings, frozen=True):
     side_reach: Positive = 45.0  # m ahead and behind within which that traffic counts
     lateral_acceleration: Positive = 2.0  # m/s² in bends
     roadworks_margin: Positive = 35.0  # m short of roadworks to stop, which leaves room to pull out
+    notice: Positive = (
+        35.0  # s before a lane must have been left, for each change, from which a route leaves it
+    )
+    ask_ahead: Positive = 15.0  # s before it must slow for a lane's end at which a car that cannot see asks
+    told_clear_for: Positive = 3.0  # s for which the driver's word holds that the next lane is clear
+    overtakes: bool = True  # on a route's motorways: passes slow vehicles, and returns to the kerb
+    worth_passing: Positive = 2.0  # m/s that another lane must be faster
+    foresight: Positive = 8.0  # s ahead for which a lane's speed is judged
     start_timeout: Positive = 2.0  # s that the platoon may move before we follow without the start signal
 
 
@@ -41,6 +49,8 @@ class MergeSettings(Settings, frozen=True):
     abort_share: Positive = 0.45  # of the standstill distance, under which a lane change is given up
     look_speed: Positive = 3.5  # m/s under the lane's speed while dropping back to look
     signal_time: NonNegative = 0.4  # s of blinker and merge flag before the wheel moves
+    time_in_hand: Positive = 25.0  # s to the roadworks that a car with a partner keeps, by slowing...
+    slowest: Positive = 6.0  # m/s ...down to this
     # How long each wait may last, in seconds. The tables say what follows.
     request_timeout: Positive = 5.0
     answer_timeout: Positive = 3.0

@@ -67,6 +67,7 @@ def load_scenario(
         road=load_road(file.map, file.route),
         profiles={name: load_profile(name) for name in sorted(names)},
         limits=limits,
+        trip_roads={n: load_road(file.map, trip.route) for n, trip in enumerate(file.trips) if trip.route},
         trace=trace,
     )
 
@@ -135,6 +136,8 @@ def _check(file: ScenarioFile, source: str) -> None:
         raise InputError(
             f"{source}: `{key}` needs a one-way road, which a heat of kind `{file.kind}` has not"
         )
+    if file.trips and file.kind != "route":
+        raise InputError(f'{source}: `trips` need kind = "route"')
     if file.fleet.plant == "commonroad" and find_spec("vehiclemodels") is None:
         raise InputError(f"{source}: that plant is an extra; install it with pip install '.[commonroad]'")
     labels = [table.label.lower() for table in file.vehicles]

@@ -88,7 +88,21 @@ class MergeTable(Settings, frozen=True):
     # m by which A leads B once both have slowed; the seed draws it
     lead: Annotated[tuple[Distance, Distance], RANGE] = (-15.0, 25.0)
     zone_length: Positive | None = None  # m; by default 500, and 130 for each car of platoon A
+    closed_lanes: tuple[Lane, ...] | None = None  # side by side, at one edge; by default all but lane 1
     rolling: bool = False  # the platoons begin level and at the merge speed, just before the request
+
+
+class Trip(Settings, frozen=True):
+    """Cars of ours that set out one behind the other, on one route."""
+
+    label: Annotated[str, msgspec.Meta(min_length=1, max_length=30)] = "C"  # they are numbered from 1
+    cars: Annotated[int, msgspec.Meta(ge=1)] | None = None  # by default 1; for the first trip, all the rest
+    route: RoadChoice | None = None  # by default the scenario's
+    lane: Annotated[int, msgspec.Meta(ge=1, le=99)] | None = None  # by default the best for the route
+    start: Annotated[tuple[NonNegative, NonNegative], RANGE] = (0.0, 0.0)  # m along it; the seed draws it
+    end: Positive | None = None  # m along it; by default as far as it leaves room to stop
+    speed: Pace = 130 / 3.6  # that they wish for; they keep to the limits
+    rolling: bool = True  # or else they start from rest
 
 
 class Swing(Settings, frozen=True):
@@ -140,7 +154,15 @@ class ScenarioFile(Settings, frozen=True, kw_only=True):
     format: Literal[1]
     name: Annotated[str, msgspec.Meta(min_length=1, max_length=200)]
     kind: Literal[
-        "merge", "platoon", "intersection", "emergency", "maneuvers", "takeover", "overtake", "signals"
+        "merge",
+        "platoon",
+        "intersection",
+        "emergency",
+        "maneuvers",
+        "takeover",
+        "overtake",
+        "signals",
+        "route",
     ]
     cars: Annotated[int, msgspec.Meta(ge=1, le=MAX_CARS)]  # all road vehicles but those of `traffic`
     conditions: str = "nominal"
@@ -170,6 +192,7 @@ class ScenarioFile(Settings, frozen=True, kw_only=True):
     teammate: TeammateSettings = TeammateSettings()
     person: PersonTable = PersonTable()
     vehicles: Annotated[tuple[VehicleTable, ...], msgspec.Meta(max_length=MAX_CARS)] = ()
+    trips: Annotated[tuple[Trip, ...], msgspec.Meta(max_length=MAX_CARS)] = ()
     traffic: Annotated[tuple[Flow, ...], msgspec.Meta(max_length=26)] = ()
     roadside_sensors: Annotated[tuple[RoadsideSensor, ...], msgspec.Meta(max_length=20)] = ()
     lights: Annotated[tuple[LightTable, ...], msgspec.Meta(max_length=20)] = ()
@@ -195,4 +218,5 @@ class Scenario(msgspec.Struct, frozen=True, kw_only=True):
     road: Road
     profiles: dict[str, VehicleProfile]  # by the name that the file gives them
     limits: dict[str, float]
+    trip_roads: dict[int, Road] = {}  # of the trips that have a route of their own, by their place
     trace: SpeedTrace | None = None  # in place of the platoon's `speeds`

@@ -29,7 +29,13 @@ class Signs(msgspec.Struct, frozen=True):
     started: bool = True
     speed_limit: float = math.inf
     zone_start: float = math.inf  # m along the road, from where lanes may be changed
-    roadworks: float = math.inf  # m along the road, where every lane but lane 1 ends
+    roadworks: float = math.inf  # m along the road, where every lane ends that is not open
+    open_lanes: tuple[int, ...] = (1,)
+
+    def way_out(self, lane: int) -> int:
+        """The side to which a lane must be left before the roadworks: 1 left, -1 right, 0 if it is open."""
+        nearest = min(self.open_lanes, key=lambda other: abs(other - lane))
+        return (nearest > lane) - (nearest < lane)
 
 
 class Body(msgspec.Struct, frozen=True):

@@ -28,7 +28,7 @@ def spring_surprise(stage: Stage, rng: random.Random) -> Sprung:
     """May change the stage's entrants, so it comes before the vehicles are built."""
     file = stage.scenario.file
     ours = [entrant for entrant in stage.entrants if entrant.driver == "stack"]
-    beside = [entrant for entrant in ours if entrant.lane > 1]
+    beside = [entrant for entrant in ours if stage.signs.way_out(entrant.lane)]
     replaceable = len(ours) > 1 and stage.takes_other_teams
     possible = {"cut-in": bool(beside) and replaceable, "ignoring": replaceable}
     kinds = [kind for kind in file.fleet.surprises if possible.get(kind, True)]

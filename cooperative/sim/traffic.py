@@ -43,7 +43,9 @@ class Traffic:
     def step(self, dt: float, entrants: Sequence[Vehicle], signs: Signs) -> None:
         if not self._due:
             return
-        places = [car.along for car in entrants if car.ours] or [car.along for car in entrants]
+        ours = [car for car in entrants if car.ours] or entrants
+        places = [car.place_on(self._road)[0] for car in ours]
+        entrants = [car for car in entrants if car.road is self._road]
         ends = max(min(places) - _WINDOW, 0.0), min(max(places) + _WINDOW, self._road.length)
         self.drivers = [car for car in self.drivers if ends[0] - _GONE < car.along < ends[1] + _GONE]
         for flow, due in zip(self._scenario.file.traffic, self._due, strict=True):
@@ -54,7 +56,7 @@ class Traffic:
             gates, before = self._gates(flow, ends), self._gates(flow, self._ends)
             for end, inwards in enumerate((1, -1)):
                 due[end] -= max(inwards * (flow.speed * dt - (gates[end] - before[end])), 0.0)
-                closed = flow.lane > 1 and ends[end] > signs.roadworks - _WINDOW
+                closed = signs.way_out(flow.lane) != 0 and ends[end] > signs.roadworks - _WINDOW
                 if due[end] <= 0 and not closed and self._enter(flow, gates[end], entrants):
                     due[end] += self._spacing(flow)
         self._ends = ends

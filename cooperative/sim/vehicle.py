@@ -3,8 +3,11 @@
 import random
 from collections.abc import Sequence
 
+from msgspec.structs import replace
+
 from cooperative.events import Event
 from cooperative.geo.box import Box
+from cooperative.geo.road import Road
 from cooperative.sim.conditions import RadioConditions
 from cooperative.sim.entrant import Entrant
 from cooperative.sim.senses import OnTheRoad, Seen, Senses, gap_between
@@ -57,6 +60,7 @@ class Vehicle(Node):
         self.set_speed: float | None = None
         self.set_speed_rate = 0.0
         self.stack_down = False
+        self._along_others: dict[Road, float] = {}  # where it last was, on roads that are not its own
 
     @property
     def impaired(self) -> bool:
@@ -73,6 +77,23 @@ class Vehicle(Node):
 
     def gap_to(self, ahead: OnTheRoad) -> float:
         return gap_between(self, ahead)
+
+    def place_on(self, road: Road) -> tuple[float, float]:
+        """Its `along` and `lateral` on any road."""
+        if road is self.road:
+            return self.along, self.lateral
+        along, lateral, _ = road.locate(self.x, self.y, self._along_others.get(road))
+        self._along_others[road] = along
+        return along, lateral
+
+    def seen_from(self, road: Road, t: float) -> Seen:
+        """As a driver on another route through the same lanes sees it."""
+        along, lateral = self.place_on(road)
+        lane = road.lane_at(lateral, along)
+        heading_for = lane and lane + self.goal_lane - self.lane
+        return replace(
+            self.as_seen(t), road=road, along=along, lateral=lateral, lane=lane, heading_for=heading_for
+        )
 
     def as_seen(self, t: float) -> Seen:
         return Seen(

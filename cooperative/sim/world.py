@@ -140,6 +140,8 @@ class World:
             if self.on_air is not None:
                 for frame in sent:
                     self.on_air(self.now, frame)
+        if self.traffic.drivers and self.scenario.trip_roads:
+            seen = [vehicle.seen_from(self.stage.road, self.t) for vehicle in self._everyone]
         for driver in self.traffic.drivers:
             driver.think(self._senses(driver, seen), ())
         for vehicle in self._everyone:

@@ -17,6 +17,7 @@ from cooperative.planning import (
     Plan,
     Planner,
     PlatoonPlanner,
+    RoutePlanner,
     Scene,
 )
 from cooperative.planning.hazards import HazardPlacer, traffic_speed
@@ -38,6 +39,7 @@ ControllerFactory = Callable[[ControlContext], Controller]
 _PLANNERS: dict[str, PlannerFactory] = {
     "platoon": PlatoonPlanner,
     "merge": MergePlanner,
+    "route": RoutePlanner,
     "intersection": IntersectionPlanner,
 }
 _BLINKERS = {0: Blinker.OFF, 1: Blinker.LEFT, -1: Blinker.RIGHT}
@@ -245,6 +247,7 @@ class Stack:
                 events=self._events,
                 brakes=profile.actuation.brake.deceleration,
                 safety=setup.settings.safety,
+                radar_only_headway=setup.settings.control.following.radar_only_headway,
             )
             self._planner, self._context = self._make_planner(context, scene), context
         plan = self._planner.plan(scene)

@@ -34,7 +34,7 @@ class Point:
 
     @property
     def claims_lane_one(self):
-        return self.lane == 1 or self.planner.role.state in ("cleared", "changing-lane")
+        return self.lane == 1 or self.planner.change.claims
 
     def _as_seen(self, other, now):
         sender = self.senders.by_id.get(other.id)

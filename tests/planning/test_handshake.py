@@ -1,6 +1,6 @@
 import pytest
 
-from cooperative.planning.merge import gaps
+from cooperative.planning.change import gaps
 from tests.planning.handshake_rig import Handshake
 
 ROOM_FOR_ONE = 10.0  # m; two cars cleared for one gap, or one for none, would leave less than this
@@ -30,7 +30,16 @@ def test_on_a_perfect_radio_the_protocol_is_followed_to_the_letter():
     handshake = interleaved()
     assert handshake.run() and not handshake.escapes()
     for car in handshake.cars[:3]:
-        assert states(car)[:6] == ["queued", "pairing", "opening", "cleared", "changing-lane", "merged"]
+        assert states(car)[:8] == [
+            "queued",
+            "pairing",
+            "seeking",
+            "opening",
+            "cleared",
+            "changing-lane",
+            "keeping",
+            "merged",
+        ]
     for car in handshake.cars[3:]:
         assert states(car)[:5] == ["ready", "asking", "paired", "opening", "safe-to-merge"]
 
@@ -48,5 +57,6 @@ def test_cars_that_do_not_measure_the_gap_are_caught_by_this_rig(monkeypatch):
     monkeypatch.setattr(gaps, "wanted_gap", lambda *_: 0.0)
     monkeypatch.setattr(gaps, "leaves_room", lambda *_: True)
     handshake = interleaved()
+    handshake.cars[0].along -= 4
     handshake.run(30)
     assert handshake.smallest_claimed_gap < ROOM_FOR_ONE

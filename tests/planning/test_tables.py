@@ -1,6 +1,7 @@
 import pytest
 
 from cooperative.planning import IntersectionPlanner, PlanningSettings
+from cooperative.planning.change.change import LaneChange
 from cooperative.planning.emergency import Corridor
 from cooperative.planning.machine import Rule, TableMachine
 from cooperative.planning.merge.merging import MergingCar
@@ -9,6 +10,7 @@ from cooperative.planning.platoon import Heat
 
 SETTINGS = PlanningSettings()
 MACHINES = {
+    LaneChange: SETTINGS.merge,
     MergingCar: SETTINGS.merge,
     YieldingCar: SETTINGS.merge,
     IntersectionPlanner: SETTINGS.intersection,

@@ -18,44 +18,62 @@ _CHANCE = 5.0  # s in that place, which is time enough to pair
 _STEADY = 0.5  # m/s; a leader whose speed ranges less gives nothing to amplify
 
 
-def measure_merge(truth: Truth, roadworks: float, lane_width: float) -> Measures:
-    """`roadworks` is where along the road every lane but lane 1 ends."""
+def measure_merge(
+    truth: Truth, roadworks: float, lane_width: float, open_lanes: Sequence[int] = (1,)
+) -> Measures:
+    """`roadworks` is where along the road the lanes end that are not open."""
     ours = [car for car in truth.vehicles if car.ours]
-    intruders = stops = 0
-    for car in ours:
-        over_the_line = car.lateral + car.width / 2 > lane_width / 2
-        # A wide vehicle may overhang the line from its own lane; it counts once it is in the other.
-        intruders += bool(np.any((car.along + car.length / 2 >= roadworks) & over_the_line & (car.lane != 1)))
-        stops += bool(np.any(np.maximum.accumulate(car.speed > _UNDER_WAY) & (car.speed < _STOPPED)))
-    unmerged = sum(int(car.lane[-1] != 1) for car in ours)
-    merged_after = _merged_after(truth, ours)
-    return {"unmerged": unmerged, "in_roadworks": intruders, "stops": stops, "merged_after": merged_after}
+    # A wide vehicle may overhang the line from its own lane; it counts once it is in the other.
+    closed = [~np.isin(car.lane, open_lanes) for car in ours]
+    past = [car.along + car.length / 2 >= roadworks for car in ours]
+    right, left = (min(open_lanes) - 1.5) * lane_width, (max(open_lanes) - 0.5) * lane_width
+    over = [(car.lateral + car.width / 2 > left) | (car.lateral - car.width / 2 < right) for car in ours]
+    crossing = [car.speed[1:][out[:-1] & ~out[1:]] for car, out in zip(ours, closed, strict=True)]
+    speeds = np.concatenate([[], *crossing])
+    return {
+        "unmerged": sum(int(out[-1]) for out in closed),
+        "in_roadworks": sum(bool(np.any(a & b & c)) for a, b, c in zip(closed, past, over, strict=True)),
+        "stops": count_stops(ours),
+        "merged_after": _merged_after(truth, ours, open_lanes),
+        "merge_speed": float(speeds.mean()) * 3.6 if len(speeds) else None,
+    }
 
 
-def _merged_after(truth: Truth, cars: Sequence[Trajectory]) -> float | None:
-    outside = np.flatnonzero(np.any([car.lane != 1 for car in cars], axis=0))
+def count_stops(cars: Sequence[Trajectory]) -> int:
+    """How many of the cars came to a stop once they were under way."""
+    return sum(bool(np.any(np.maximum.accumulate(c.speed > _UNDER_WAY) & (c.speed < _STOPPED))) for c in cars)
+
+
+def _merged_after(truth: Truth, cars: Sequence[Trajectory], open_lanes: Sequence[int]) -> float | None:
+    outside = np.flatnonzero(np.any([~np.isin(car.lane, open_lanes) for car in cars], axis=0))
     return (
         float(truth.times[outside[-1] + 1]) if len(outside) and outside[-1] + 1 < len(truth.times) else None
     )
 
 
-def measure_letting_in(truth: Truth, teams: Container[int], requested_at: float) -> Measures:
+def measure_letting_in(
+    truth: Truth, teams: Container[int], requested_at: float, open_lanes: Sequence[int] = (1,)
+) -> Measures:
     """`teams` holds the ids of the other teams' cars.
 
     Of those left out only the first counts, as the rest queue behind it. It counts against us if, after the
-    request, one of ours was the next behind it in lane 1.
+    request, one of ours was the next behind it in an open lane.
     """
     cars = [car for car in truth.vehicles if car.id in teams]
     everyone = cars + [car for car in truth.vehicles if car.ours]
-    first = max((car for car in cars if car.lane[-1] != 1), key=lambda car: car.along[-1], default=None)
+    left_out = (car for car in cars if car.lane[-1] not in open_lanes)
+    first = max(left_out, key=lambda car: car.along[-1], default=None)
     refused = False
     if first is not None:
-        behind = np.array([np.where(car.lane == 1, first.along - car.along, -1.0) for car in truth.vehicles])
+        lane = min(open_lanes, key=lambda lane: abs(lane - first.lane[-1]))
+        behind = np.array(
+            [np.where(car.lane == lane, first.along - car.along, -1.0) for car in truth.vehicles]
+        )
         behind[~((behind > _BEHIND[0]) & (behind < _BEHIND[1]))] = np.inf
         ours_is_next = np.array([car.ours for car in truth.vehicles])[behind.argmin(axis=0)]
         steps = ours_is_next & np.isfinite(behind.min(axis=0)) & (truth.times >= requested_at)
         refused = steps.sum() * np.ptp(truth.times) / len(truth.times) >= _CHANCE
-    return {"not_let_in": int(refused), "everyone_merged_after": _merged_after(truth, everyone)}
+    return {"not_let_in": int(refused), "everyone_merged_after": _merged_after(truth, everyone, open_lanes)}
 
 
 def measure_following(

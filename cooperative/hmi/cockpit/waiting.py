@@ -3,6 +3,7 @@
 from functools import cache
 
 from cooperative.planning import IntersectionPlanner
+from cooperative.planning.change.change import LaneChange
 from cooperative.planning.emergency import Corridor
 from cooperative.planning.merge.rules import MERGING_CAR, YIELDING_CAR
 from cooperative.planning.platoon import Heat
@@ -10,10 +11,11 @@ from cooperative.planning.team.overtake import Overtake
 
 _TABLES = {
     "overtake": (Overtake.RULES,),
-    "platoon": (Heat.RULES, Corridor.RULES),
+    "route": (LaneChange.RULES, MERGING_CAR, YIELDING_CAR, Heat.RULES, Corridor.RULES),
+    "platoon": (LaneChange.RULES, Heat.RULES, Corridor.RULES),
     "intersection": (IntersectionPlanner.RULES,),
-    "merging": (MERGING_CAR, Heat.RULES, Corridor.RULES),
-    "yielding": (YIELDING_CAR, MERGING_CAR, Heat.RULES, Corridor.RULES),
+    "merging": (LaneChange.RULES, MERGING_CAR, Heat.RULES, Corridor.RULES),
+    "yielding": (YIELDING_CAR, LaneChange.RULES, MERGING_CAR, Heat.RULES, Corridor.RULES),
 }
 
 

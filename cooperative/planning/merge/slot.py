@@ -1,49 +1,35 @@
-"""Between which two vehicles of the open lane a merging car belongs.
+"""Between which two vehicles of the next lane a merging car belongs, going by who holds back for whom.
 
 The choice is made afresh each step. One rule keeps it free of deadlock: we never line up behind a vehicle
 that is holding back for us, or for a car behind us.
 """
 
-from collections.abc import Container
-
-import msgspec
+from collections.abc import Container, Sequence
 
 from cooperative.its import ControllerType, Platoon
-from cooperative.planning.merge.gaps import OPEN_LANE
+from cooperative.planning.change.gaps import Gap
 from cooperative.planning.scene import Neighbour, Scene
 
 _CLEARLY_BEHIND = 6.0  # m between centres: more than two cars' GNSS can disagree
 _HYSTERESIS = 3.0  # m
-_REACH = 200.0  # m ahead and behind
 _WITH_RADAR = ControllerType.ACC, ControllerType.CACC
 
 
-class Slot(msgspec.Struct, frozen=True):
-    traffic: list[Neighbour]  # in the open lane or entering it, from front to back
-    ahead: Neighbour | None
-    behind: Neighbour | None
-
-
-def is_to_merge(other: Neighbour) -> bool:
-    """Whether it says that it is a car of platoon A that has not begun to merge."""
+def is_to_merge(other: Neighbour, lane: int) -> bool:
+    """Whether it says that it is a car of platoon A, and has not begun to merge into `lane`."""
     message = other.iclcm
-    return (
-        message is not None
-        and message.platoon == Platoon.A
-        and not message.merging
-        and other.lane != OPEN_LANE
-    )
+    return message is not None and message.platoon == Platoon.A and not message.merging and other.lane != lane
 
 
-def holds_back(scene: Scene, other: Neighbour) -> bool:
-    """Whether a car of platoon B is making a gap for us, or for a car behind us."""
+def holds_back(scene: Scene, other: Neighbour, lane: int) -> bool:
+    """Whether a car in `lane` is making a gap for us, or for a car behind us."""
     message = other.iclcm
-    if message is None or message.merging or (message.platoon == Platoon.A and other.lane != OPEN_LANE):
+    if message is None or message.merging or is_to_merge(other, lane):
         return False
     if message.forward_id == scene.station_id:
         return True
     partner = scene.station(message.forward_id)
-    return partner is not None and partner.offset < 0 and partner.lane != OPEN_LANE
+    return partner is not None and partner.offset < 0 and partner.lane != lane
 
 
 def could_witness(other: Neighbour) -> bool:
@@ -53,30 +39,26 @@ def could_witness(other: Neighbour) -> bool:
 
 
 def find_slot(
-    scene: Scene, passed_over: Container[int], followed: Neighbour | None, before: int | None = None
-) -> Slot:
+    scene: Scene,
+    lane: int,
+    traffic: Sequence[Neighbour],
+    passed_over: Container[int],
+    followed: Neighbour | None,
+    before: int | None = None,
+) -> Gap:
     """`passed_over` holds the keys of vehicles that will not make room, and that we let go by.
 
     `followed` was ahead in the last slot. It keeps that place longer, or noise would make the choice flicker.
     `before` is the key of a vehicle that we have chosen to get ahead of.
     """
-    traffic = [
-        other
-        for other in scene.neighbours
-        if abs(other.offset) < _REACH
-        and not other.doubted
-        and (other.lane == OPEN_LANE or (other.iclcm is not None and other.iclcm.merging))
-    ]
     split = 0
     for index, other in enumerate(traffic):
-        if other.key == before or (holds_back(scene, other) and other.key not in passed_over):
+        if other.key == before or (holds_back(scene, other, lane) and other.key not in passed_over):
             break
         kept = _HYSTERESIS if followed is not None and followed.key == other.key else 0.0
         if other.offset > -_CLEARLY_BEHIND - kept or other.key in passed_over:
             split = index + 1
-    return Slot(
-        traffic, traffic[split - 1] if split else None, traffic[split] if split < len(traffic) else None
-    )
+    return Gap(traffic[split - 1] if split else None, traffic[split] if split < len(traffic) else None)
 
 
 def follower_id(scene: Scene, passed_over: Container[int]) -> int | None:

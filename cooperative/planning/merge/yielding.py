@@ -2,34 +2,33 @@
 
 import math
 
+from cooperative.planning.change import gaps
 from cooperative.planning.context import Context
+from cooperative.planning.exits import exit_from, roadworks
 from cooperative.planning.lane import LaneDriver
-from cooperative.planning.merge import gaps
-from cooperative.planning.merge.gaps import OPEN_LANE
+from cooperative.planning.merge import rules
 from cooperative.planning.merge.role import MergeRole
-from cooperative.planning.merge.rules import YIELDING_CAR
 from cooperative.planning.merge.slot import is_to_merge
 from cooperative.planning.plan import Plan
 from cooperative.planning.scene import Neighbour, Scene
 
 _AHEAD = 1.0  # m between centres, for a car to count as ahead
 _CLEARLY_AHEAD = 10.0  # m, to ask a car that has a partner already
-_IN_LANE = 0.5  # m left of the open lane's centre
+_IN_LANE = 0.5  # m from our lane's centre
 _REACH = 150.0  # m
 _DECELERATION = 1.2  # m/s²; a car that would take more to stay behind is passed instead
-_STRANGER_REACH = 45.0  # m; farther away it may only have a weak radio
-_STRANGER_WAITS = 4.0  # m/s under the merge speed; a vehicle this slow is not looking for a gap ahead of us
+_UNEQUIPPED_REACH = 45.0  # m; farther away it may only have a weak radio
+_WAITS = 4.0  # m/s under the traffic's speed; a vehicle this slow is not looking for a gap ahead of us
 _IN_THE_BEAM = 6.0  # m more than for a partner, so that a narrow beam still holds the next lane
 
 
 class YieldingCar(MergeRole):
-    RULES = YIELDING_CAR
+    STATES, RULES = rules.YIELDING_STATES, rules.YIELDING_CAR
     RESTING = ("platooning", "ready")
 
-    def __init__(
-        self, context: Context, driver: LaneDriver, scene: Scene, initial: str = "platooning"
-    ) -> None:
-        super().__init__(initial, context, driver, scene)
+    def __init__(self, context: Context, driver: LaneDriver, scene: Scene, initial: str) -> None:
+        super().__init__(initial, context, scene)
+        self._driver = driver
         self._partner_key: int | None = None
         self._partner: Neighbour | None = None
         self._partner_id: int | None = None
@@ -42,18 +41,17 @@ class YieldingCar(MergeRole):
             # A track that was lost and found again has a new key; a station that changed its id has not.
             by_key = (other for other in scene.neighbours if other.key == self._partner_key)
             self._pair(next(by_key, None) or scene.station(self._partner_id))
-        in_lane = (
-            other for other in reversed(scene.neighbours) if other.offset > 0 and other.lane == OPEN_LANE
-        )
+        lane = self._driver.lane
+        in_lane = (other for other in reversed(scene.neighbours) if other.offset > 0 and other.lane == lane)
         self._in_lane = next((other for other in in_lane if not other.doubted), None)
         self.advance(scene.now)
-        if self.state == "letting-in" and self._partner is not None:
-            self._follow(plan, self._partner, _IN_THE_BEAM)
-        elif self._partner_key is not None:
+        outputs = self.outputs
+        if "forwardID" in outputs:
             plan.intent.forward_id = self._partner_id
-            plan.intent.safe_to_merge = self.state == "safe-to-merge" and may_manoeuvre
-            if self._partner is not None and self.state != "asking":
-                self._follow(plan, self._partner)
+        plan.intent.safe_to_merge = "mergeSafeToMerge" in outputs and may_manoeuvre
+        if "make-room" in outputs and self._partner is not None:
+            least = self._context.spacing.gap(scene.ego.speed) + _IN_THE_BEAM * ("keep-in-beam" in outputs)
+            gaps.make_room(self._context, scene, plan, self._partner, least)
 
     def _pair(self, partner: Neighbour | None) -> None:
         self._partner = partner
@@ -68,7 +66,9 @@ class YieldingCar(MergeRole):
         scene = self._scene
         for other in reversed(scene.neighbours):
             ahead = _AHEAD < other.offset < _REACH or self._wants_our_gap(other)
-            if not (ahead and is_to_merge(other)) or other.iclcm is None:
+            if other.iclcm is None or not (ahead and is_to_merge(other, self._driver.lane)):
+                continue
+            if not self._bound_for_us(other):
                 continue
             taken = other.iclcm.backward_id not in (None, scene.station_id) and not self._wants_our_gap(other)
             closing = max(scene.ego.speed - other.speed, 0.0)
@@ -83,6 +83,22 @@ class YieldingCar(MergeRole):
             return None if between is not None and between.offset < other.offset - _CLEARLY_AHEAD else other
         return None
 
+    def _bound_for_us(self, other: Neighbour) -> bool:
+        """By its own word, by the end of its lane, or else by the organiser's request."""
+        road, scene, lane = self._context.road, self._scene, self._driver.lane
+        towards = 1 if other.lateral < road.lane_centre(lane) else -1
+        said = gaps.SIDES.get(other.iclcm.intention) if other.iclcm else None
+        if not other.lane:  # on a ramp that has not joined our road yet
+            return said == towards and lane - towards not in road.lanes_at(scene.ego.along + other.offset)
+        if other.lane + towards != lane:
+            return False
+        if said is not None:
+            return said == towards
+        if (leave := exit_from(road, scene, other.lane, other.offset)) is None:
+            return self.requested() and exit_from(road, scene, lane) is None
+        # The map does not say whether a driver wants to follow a lane that turns off.
+        return leave.side == towards and (leave.closed or self._organised)
+
     def _wants_our_gap(self, other: Neighbour) -> bool:
         """It holds the head flag and names the car that we follow. It may still be moving up to us."""
         message, leader = other.iclcm, self._in_lane.station_id if self._in_lane else None
@@ -91,39 +107,46 @@ class YieldingCar(MergeRole):
     def has_candidate(self) -> bool:
         return (self.requested() or self.in_zone()) and self._candidate() is not None
 
-    def _stranger(self) -> Neighbour | None:
+    def _unequipped(self) -> Neighbour | None:
         """Passing it would take it out of the beam, where it could cut in unseen."""
         scene, between = self._scene, self._in_lane
         for other in reversed(scene.neighbours):
             if (
-                other.lane > OPEN_LANE
-                and (other.seen or other.reported)
+                (other.seen or other.reported)
                 and other.iclcm is None
                 and not (other.heard or other.doubted)
-                and 0 < other.gap_ahead < _STRANGER_REACH
-                and other.speed > self._settings.speed - _STRANGER_WAITS
+                and 0 < other.gap_ahead < _UNEQUIPPED_REACH
+                and not self._waits(other)
                 and (between is None or between.offset > other.offset - _CLEARLY_AHEAD)
                 and not (other.key == self._given_up[0] and scene.now < self._given_up[1])
+                and other.lane != self._driver.lane
+                and self._bound_for_us(other)
             ):
                 return other
         return None
 
-    def has_stranger(self) -> bool:
-        warned = self.requested() or self._driver.roadworks(self._scene) is not None
-        return warned and self._stranger() is not None
+    def has_unequipped(self) -> bool:
+        warned = self.requested() or not self._organised or roadworks(self._scene) is not None
+        return warned and self._unequipped() is not None
 
-    def choose_stranger(self) -> None:
-        self._pair(self._stranger())
+    def choose_unequipped(self) -> None:
+        self._pair(self._unequipped())
 
-    def stranger_gone(self) -> bool:
+    def unequipped_gone(self) -> bool:
         """Once it is past the car ahead of us, it is that car's to let in."""
         other, between = self._partner, self._in_lane
         if other is None or (between is not None and between.offset < other.offset - _CLEARLY_AHEAD):
             return True
-        return other.lane <= OPEN_LANE or other.iclcm is not None or other.offset < 0
+        return not self._bound_for_us(other) or other.iclcm is not None or other.offset < 0
 
-    def stranger_waits(self) -> bool:
-        return self._partner is not None and self._partner.speed < self._settings.speed - _STRANGER_WAITS
+    def unequipped_waits(self) -> bool:
+        return self._partner is not None and self._waits(self._partner)
+
+    def _waits(self, other: Neighbour) -> bool:
+        scene = self._scene
+        lawful = scene.lanes.traffic_speed if scene.lanes else self._settings.speed
+        pace = self._settings.speed if self._organised else min(lawful, self._context.mission.speed)
+        return other.speed < pace - _WAITS
 
     def candidate_changed(self) -> bool:
         return self._candidate() is not self._partner or self._partner is None
@@ -163,9 +186,10 @@ class YieldingCar(MergeRole):
         partner = self._partner
         if partner is None:
             return False
+        off_centre = partner.lateral - self._context.road.lane_centre(self._driver.lane)
         # Where it is counts, not the platoon that it names. The flag stays up until its lane change is over.
-        under_way = partner.iclcm is not None and partner.iclcm.merging and partner.lateral > _IN_LANE
-        return partner.lane == OPEN_LANE and not under_way
+        under_way = partner.iclcm is not None and partner.iclcm.merging and abs(off_centre) > _IN_LANE
+        return partner.lane == self._driver.lane and not under_way
 
     def gap_open(self) -> bool:
         """Both ends of it: some teams' cars change lane on the flag alone."""

@@ -110,7 +110,7 @@ class Actor(Vehicle):
         wanted = [min(max(0.8 * (speed - self.speed), -1.2), self.pull)]
         wanted += [self.follow(self.gap_to(other), other.speed) for other in ahead]
         to_roadworks = senses.signs.roadworks - self.along - self.length / 2
-        if self.goal_lane > 1 and to_roadworks < _SIGHT:
+        if senses.signs.way_out(self.goal_lane) and to_roadworks < _SIGHT:
             wanted.append(self.follow(to_roadworks - _STOP_SHORT + self.idm.standstill, 0.0))
         return min(wanted)
 

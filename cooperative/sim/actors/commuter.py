@@ -68,7 +68,7 @@ class Commuter(Actor):
             self._ponders_at = t + _PONDER_EVERY
             self._ponder(senses)
         ahead = [self._ahead(self._neighbours(senses, lane)[1]) for lane in {self.lane, self.goal_lane}]
-        if self.goal_lane > 1 and signs.roadworks - self.along < self.sight:
+        if signs.way_out(self.goal_lane) and signs.roadworks - self.along < self.sight:
             ahead.append(_Ahead(signs.roadworks - self.along - self.length / 2 - _STOP_SHORT))
         if (room := self._room(self.goal_lane)) < self.sight:
             ahead.append(_Ahead(room - self.length / 2 - _STOP_SHORT))
@@ -120,7 +120,8 @@ class Commuter(Actor):
         return own, with_us, with_us - without
 
     def _ponder(self, senses: Senses) -> None:
-        closing = senses.signs.roadworks - self.along < _SIGNS
+        works, way_out = senses.signs.roadworks - self.along < _SIGNS, senses.signs.way_out
+        closing = works and way_out(self.lane) != 0
         leave = self.road.lane_exit(self.lane, self.along)
         ending = leave is not None and self._room(self.lane) < _SIGNS
         if not (self._flow.changes_lane or closing or ending):
@@ -133,7 +134,8 @@ class Commuter(Actor):
                 self.lane + side,
                 self.along + min(self.change_time * self.speed, self._room(self.lane)) / 2,
             )
-            if not self.road.may_change(self.lane, side, self.along, until) or (closing and side > 0):
+            barred = works and (side != way_out(self.lane) if closing else way_out(lane) != 0)
+            if barred or not self.road.may_change(self.lane, side, self.along, until):
                 continue
             wrong_way = leave is not None and ending and side != leave.side
             if wrong_way or (not ending and self._room(lane) < _SIGNS):

@@ -20,14 +20,14 @@ class IgnoringCar(Actor):
 
     accepted_gap = 9.0  # m to the cars ahead and behind
 
-    def wants_lane_one(self, senses: Senses) -> bool:
+    def wants_to_merge(self, senses: Senses) -> bool:
         return self.along >= senses.signs.zone_start
 
     def drive(self, senses: Senses) -> float:
         speed = self.cruise_speed(senses)
-        if self.goal_lane > 1 and self.wants_lane_one(senses):
-            if self._fits(senses, self.goal_lane - 1):
-                self.change_lane(self.goal_lane - 1)
+        if (side := senses.signs.way_out(self.goal_lane)) and self.wants_to_merge(senses):
+            if self._fits(senses, self.goal_lane + side):
+                self.change_lane(self.goal_lane + side)
                 self.tell(Event("state", "changing-lane", "without a handshake"))
             else:
                 speed = max(speed - _SEEKING, 0.0)
@@ -45,7 +45,7 @@ class IgnoringCar(Actor):
 
     def announce(self, senses: Senses) -> Iclcm | None:
         message = super().announce(senses)
-        merged = message is not None and message.platoon == Platoon.A and self.lane == 1
+        merged = message is not None and message.platoon == Platoon.A and self.lane in senses.signs.open_lanes
         return replace(message, platoon=Platoon.B) if message and merged else message
 
 
@@ -65,9 +65,9 @@ class HumanDriver(IgnoringCar):
         rate, phase = self._wander
         return super().cruise_speed(senses) * (1 + 0.04 * math.sin(rate * senses.t + phase))
 
-    def wants_lane_one(self, senses: Senses) -> bool:
+    def wants_to_merge(self, senses: Senses) -> bool:
         at = self.entrant.cuts_in_at
-        return super().wants_lane_one(senses) if at is None else senses.t >= at
+        return super().wants_to_merge(senses) if at is None else senses.t >= at
 
 
 class ScriptedDriver(Actor):

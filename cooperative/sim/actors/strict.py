@@ -66,13 +66,18 @@ class StrictCar(Actor):
             return "done"
         return "done" if not in_a and self._partner and partner.platoon == Platoon.B else None
 
+    def _other_lane(self, senses: Senses) -> int:
+        """That of the other platoon."""
+        way_out, lane = senses.signs.way_out, self.entrant.lane
+        return lane + (way_out(lane) or (-1 if lane > 1 and way_out(lane - 1) else 1))
+
     def _enter(self, senses: Senses, state: str) -> None:
         self.state, self._due_at = state, None
         self.tell(Event("state", state))
         if state in ("pairing", "asking"):
-            self._partner = self.nearest_ahead(senses, 1 if state == "pairing" else 2)
+            self._partner = self.nearest_ahead(senses, self._other_lane(senses))
         elif state == "changing-lane":
-            self.change_lane(1)
+            self.change_lane(self._other_lane(senses))
         elif state == "done":
             self._partner, self._platoon = None, Platoon.B
 

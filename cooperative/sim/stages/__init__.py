@@ -6,6 +6,7 @@ from cooperative.sim.stages.maneuvers import ManeuverStage
 from cooperative.sim.stages.merge import MergeStage
 from cooperative.sim.stages.overtake import OvertakeStage
 from cooperative.sim.stages.platoon import PlatoonStage
+from cooperative.sim.stages.route import RouteStage
 from cooperative.sim.stages.signals import SignalsStage
 from cooperative.sim.stages.stage import Stage
 from cooperative.sim.stages.takeover import TakeoverStage
@@ -17,6 +18,7 @@ STAGES: dict[str, type[Stage]] = {
     "emergency": EmergencyStage,
     "maneuvers": ManeuverStage,
     "takeover": TakeoverStage,
+    "route": RouteStage,
     "signals": SignalsStage,
     "overtake": OvertakeStage,
 }

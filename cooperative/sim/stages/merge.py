@@ -34,9 +34,9 @@ _PULL = 1.3  # m/s² with which the platoons are expected to drive off
 _INSIDE = 100.0  # m of map past the start of the roadworks
 _RUN_IN = 160.0  # m from the first car at the warning to the start of the zone
 _ZONE, _ZONE_A_CAR = 500.0, 130.0  # m
-_SETTLED = 1.4  # m from the centre of lane 1, which allows for GNSS drift
+_SETTLED = 1.4  # m from the centre of an open lane, which allows for GNSS drift
 _END_AFTER, _CLOSE_AFTER = 4.0, 6.0  # s from the last merge to the end signal, and to the end of the heat
-_STUCK_FOR = 25.0  # s that every unmerged car must stand, with lane 1 empty beside it, to end the heat
+_STUCK_FOR = 25.0  # s that every unmerged car must stand, with the open lane empty, to end the heat
 
 
 class MergeStage(Stage):
@@ -53,7 +53,7 @@ class MergeStage(Stage):
         self._leaders, self._lead = (0, in_a), rng.uniform(*table.lead)
         self._speed = file.stack.planning.merge.speed
         self._request_after = _ROLLING_REQUEST if table.rolling else _REQUEST_AFTER
-        self.signs = Signs(started=table.rolling)
+        self.signs = Signs(started=table.rolling, open_lanes=self._open_lanes())
         run_up = self._line_up(grid[:in_a], grid[in_a:], rng)
         self.entrants = grid + added(scenario, grid)
         self.duration = (
@@ -66,6 +66,18 @@ class MergeStage(Stage):
         self._warned_at = self._merged_at = math.inf
         self._moved_at = 0.0
 
+    def _open_lanes(self) -> tuple[int, ...]:
+        lanes, closed = range(1, self.road.layout.lanes + 1), self.scenario.file.merge.closed_lanes
+        if closed is None:
+            return (1,)
+        edges = set(lanes[: len(closed)]), set(lanes[-len(closed) :])
+        if set(closed) not in edges or not 0 < len(closed) < len(lanes):
+            raise InputError(
+                f"{self.scenario.source}: `merge.closed_lanes` takes lanes side by side at one edge of the"
+                f" road's {len(lanes)}, and must leave one open"
+            )
+        return tuple(lane for lane in lanes if lane not in closed)
+
     def _line_up(self, in_a: list[Entrant], in_b: list[Entrant], rng: random.Random) -> float:
         """Returns about how far the platoons drive before they are level."""
         file, table = self.scenario.file, self.scenario.file.merge
@@ -77,9 +89,11 @@ class MergeStage(Stage):
                 s * around(1.0, file.start.speed, rng) for s in (table.speed_a, table.speed_b)
             )
             behind, start_speed = _HANDICAP * speed_b + 42.0 if speed_a > speed_b else 0.0, 0.0
+        open_lanes = self.signs.open_lanes
+        lane_b, side = (open_lanes[-1], 1) if open_lanes[0] == 1 else (open_lanes[0], -1)
         for cars, front, lane, speed, platoon in (
-            (in_a, _GRID - behind, 2, speed_a, Platoon.A),
-            (in_b, _GRID, 1, speed_b, Platoon.B),
+            (in_a, _GRID - behind, lane_b + side, speed_a, Platoon.A),
+            (in_b, _GRID, lane_b, speed_b, Platoon.B),
         ):
             mission = Mission(kind="merge", speed=speed, platoon=platoon, wait_for_start=not table.rolling)
             line_up(cars, front, lane, start_speed, mission)
@@ -105,7 +119,8 @@ class MergeStage(Stage):
             return
         if t >= self._warned_at + self._request_after:
             unit.signal("mergeRequest")
-        outside = [vehicle for vehicle in self.vehicles if abs(vehicle.lateral) > _SETTLED]
+        centres = [self.road.lane_centre(lane) for lane in self.signs.open_lanes]
+        outside = [v for v in self.vehicles if min(abs(v.lateral - centre) for centre in centres) > _SETTLED]
         self._merged_at = math.inf if outside else min(self._merged_at, t)
         if t >= self._merged_at + _END_AFTER:
             unit.signal("endOfScenario")
@@ -123,18 +138,22 @@ class MergeStage(Stage):
 
     def _warn(self, moment: Moment, zone_start: float) -> None:
         self._warned_at = moment.t
-        self.signs = Signs(True, self._speed, zone_start, zone_start + self._zone_length)
-        self.obstacles = close_lanes(self.road, moment.now, self._unit, self.signs.roadworks, self._speed)
+        self.signs = Signs(
+            True, self._speed, zone_start, zone_start + self._zone_length, self.signs.open_lanes
+        )
+        self.obstacles = close_lanes(self.road, moment.now, self._unit, self.signs, self._speed)
 
     def measure(self, truth: Truth) -> Measures:
         # A surprise may have put another team's driver into one of the cars.
         teams = {e.id for e in self.entrants if e.driver not in ("stack", "human", "scripted")}
+        signs, requested_at = self.signs, self._warned_at + self._request_after
+        measures = measure_merge(truth, signs.roadworks, self.road.layout.lane_width, signs.open_lanes)
+        if (merged := measures["merged_after"]) is not None and math.isfinite(requested_at):
+            measures["merge_duration"] = merged - requested_at
         return (
-            measure_merge(truth, self.signs.roadworks, self.road.layout.lane_width)
-            | measure_letting_in(truth, teams, self._warned_at + self._request_after)
-            | measure_gaps(truth)
+            measures | measure_letting_in(truth, teams, requested_at, signs.open_lanes) | measure_gaps(truth)
         )
 
     def scenery(self, truth: Truth) -> list[Shape]:
         shapes = [*super().scenery(truth), post(self._unit.x, self._unit.y)]
-        return shapes + closed_strip(self.road, self.signs.roadworks)
+        return shapes + closed_strip(self.road, self.signs)

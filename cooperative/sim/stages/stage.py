@@ -87,7 +87,7 @@ class Stage:
             min(speed, signs.speed_limit) if signs.started and car.brake is None else 0.0,
             car.brake or 0.0,
             min(
-                math.inf if car.lane == 1 else signs.roadworks - _PULL_OUT,
+                signs.roadworks - _PULL_OUT if signs.way_out(car.lane) else math.inf,
                 lane_end - _PULL_OUT,
                 car.road.length,
             ),

@@ -78,9 +78,7 @@ class TakeoverStage(Stage):
         if moment.step == 0 and table.roadworks is not None:
             works = self._grid + table.roadworks
             self.signs = Signs(zone_start=works - 2 * _SIGNS, roadworks=works)
-            self.obstacles = close_lanes(
-                self.road, moment.now, self._unit, self.signs.roadworks, table.roadworks_speed
-            )
+            self.obstacles = close_lanes(self.road, moment.now, self._unit, self.signs, table.roadworks_speed)
         if car.along > self.signs.roadworks - _SIGNS:
             self.signs = replace(self.signs, speed_limit=table.roadworks_speed)
         record.automated.append(car.signals.enabled)
@@ -109,4 +107,4 @@ class TakeoverStage(Stage):
 
     def scenery(self, truth: Truth) -> list[Shape]:
         shapes = [*super().scenery(truth), post(self._unit.x, self._unit.y)]
-        return shapes + closed_strip(self.road, self.signs.roadworks)
+        return shapes + closed_strip(self.road, self.signs)

@@ -1,0 +1,94 @@
+"""The gaps that a lane change asks for. Whether one is safe, the guard says; no flag replaces that."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from cooperative.its import Intention
+from cooperative.planning.context import Context
+from cooperative.planning.plan import Plan, Role, Target
+from cooperative.planning.scene import Neighbour, Scene
+
+_CLOSING_TIME = 2.0  # s for which two cars may go on closing before the gap is as asked
+_OPENING_TIME = 3.5  # s in which the following law makes up an error of the gap
+_LEAST_OPENING = 2.0  # m/s under a partner's speed that a car may always drive
+_REACH = 200.0  # m ahead and behind
+SIDES = {Intention.LEFT: 1, Intention.RIGHT: -1}
+
+
+class Gap(NamedTuple):
+    ahead: Neighbour | None = None
+    behind: Neighbour | None = None
+
+
+def traffic_in(context: Context, scene: Scene, lane: int) -> list[Neighbour]:
+    """The vehicles that are in a lane or entering it, from front to back."""
+    return [
+        other
+        for other in scene.neighbours
+        if abs(other.offset) < _REACH
+        and not other.doubted
+        and (other.lane == lane or (abs(other.lane - lane) == 1 and _enters(context, other, lane)))
+    ]
+
+
+def _enters(context: Context, other: Neighbour, lane: int) -> bool:
+    if (message := other.iclcm) is not None and message.merging:
+        return SIDES.get(message.intention) in (None, lane - other.lane)
+    goal = other.lateral_goal
+    return goal is not None and context.road.lane_at(goal) == lane
+
+
+def wanted_gap(context: Context, follower_speed: float, leader_speed: float) -> float:
+    """A share of the challenge's following distance."""
+    spacing, settings = context.spacing, context.settings.merge
+    return (
+        settings.standstill_share * spacing.standstill
+        + settings.headway_share * spacing.headway * follower_speed
+        + _CLOSING_TIME * max(follower_speed - leader_speed, 0.0)
+    )
+
+
+def leaves_room(context: Context, own_speed: float, other: Neighbour) -> bool:
+    """Whether we could share a lane with `other`, as we are now."""
+    speeds = (own_speed, other.speed) if other.offset > 0 else (other.speed, own_speed)
+    return context.distances.may_enter(own_speed, other, wanted_gap(context, *speeds))
+
+
+def holds_us(context: Context, gap: Gap) -> bool:
+    """Whether two vehicles are far enough apart for us, wherever we are."""
+    if gap.ahead is None or gap.behind is None:
+        return True
+    room = gap.ahead.rear - gap.behind.offset - gap.behind.length / 2 - context.geometry.length
+    return room >= 2 * wanted_gap(context, gap.ahead.speed, gap.ahead.speed)
+
+
+def collapsing(context: Context, own_speed: float, others: Iterable[Neighbour]) -> bool:
+    """Whether a lane change that has begun must be given up."""
+    distances, least = context.distances, context.settings.merge.abort_share * context.spacing.standstill
+    return any(distances.must_leave(own_speed, other, least) for other in others)
+
+
+def fall_in_behind(
+    context: Context, scene: Scene, plan: Plan, partner: Neighbour, least: float = 0.0
+) -> None:
+    """Follows a vehicle in the next lane as well, at `least` metres or more."""
+    if any(target.vehicle is partner for target in plan.targets):
+        return
+    if plan.ahead is None and partner.offset > 0:
+        plan.speed += context.settings.lane.catch_up
+    # A truck, or a partner that announces nothing, needs more than the challenge's distance.
+    speed = scene.ego.speed
+    short = max(context.distances.to_enter_behind(speed, partner), least) - context.spacing.gap(speed)
+    extra = context.settings.merge.extra_gap + max(short, 0.0)
+    # Each car of a string that opens gaps is slower than the one before. None asks for more than it can get
+    # at half the traffic's speed, or the last would stand.
+    lawful = scene.lanes.traffic_speed if scene.lanes else context.settings.merge.speed
+    floor = min(lawful / 2, partner.speed - _LEAST_OPENING)
+    affordable = partner.gap_ahead - context.spacing.gap(speed) + _OPENING_TIME * max(speed - floor, 0.0)
+    plan.targets.append(Target(partner, Role.PARTNER, min(extra, affordable)))
+
+
+def make_room(context: Context, scene: Scene, plan: Plan, partner: Neighbour, least: float = 0.0) -> None:
+    """Holds back as far as the partner's own guard will ask, before it enters the lane ahead of us."""
+    behind = context.distances.to_follower(scene.ego.speed, scene.ego.speed)
+    fall_in_behind(context, scene, plan, partner, max(behind + 2 * partner.position_std, least))
