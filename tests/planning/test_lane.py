@@ -47,7 +47,7 @@ def test_a_tight_bend_is_slowed_for_and_braked_for_if_that_is_too_late(speed, br
     hairpin = Road.from_segments(FRAME, X0, Y0, 0.0, [Segment(150), Segment(30, 10)], Layout())
     now = scene(ego(speed=speed))
     planned = LaneDriver(context(road=hairpin), now).plan(now, 22.0)
-    assert planned.acceleration == braking and (planned.speed < 10) == (braking is not None)
+    assert planned.acceleration == braking and (planned.speed < speed) == (braking is not None)
 
 
 def test_a_lane_change_that_is_turned_back_stays_smooth():
