@@ -6,6 +6,10 @@ Each name is imported when it is first used, so that `coop --help` does not wait
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from cooperative import kernels as _kernels
+
+_kernels.install()
+
 if TYPE_CHECKING:
     from cooperative.errors import InputError
     from cooperative.events import Event

@@ -7,7 +7,10 @@
 
 import enum
 import inspect
+import os
 import pkgutil
+import subprocess
+import sys
 from collections.abc import Iterator
 from importlib import import_module
 from typing import Any
@@ -16,6 +19,7 @@ import msgspec
 import typer.main
 
 import cooperative
+from cooperative import kernels
 from cooperative.analysis.heat import HeatResult
 from cooperative.analysis.traffic.summary import Summary
 from cooperative.cli import app
@@ -98,6 +102,9 @@ def keys(path: str, kind: Any) -> Iterator[str]:
 
 
 def listing() -> list[str]:
+    if kernels.in_use():  # a compiled class does not show its signature
+        plain = os.environ | {kernels.PLAIN: "1", "PYTHONPATH": str(kernels.PACKAGE.parent)}
+        return subprocess.check_output([sys.executable, __file__], env=plain, text=True).splitlines()
     files = (line for name, kind in FILES.items() for line in keys(name, msgspec.inspect.type_info(kind)))
     return [*names(), *commands(), *files, *(f"topic {topic.name}" for topic in topics.ALL)]
 

@@ -18,15 +18,13 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
-from cooperative.geo.angles import from_local, to_local
+from cooperative.geo.arcs import SPACING as SPACING
+from cooperative.geo.arcs import Arcs
 from cooperative.geo.sections import LaneExit, RoadConflict, Section, Side, StopLine, Traffic
 from cooperative.geo.utm import UtmFrame
 from cooperative.settings import Finite, NonNegative, Positive, Settings
 
-SPACING = 1.0  # m between samples; each stands for an arc, so tight turns stay within millimetres
 MOST_NUMBERS = 99  # of lanes on a route, which may leave lanes on one side and gain them on the other
-_STRAIGHT = 1e-7  # 1/m; below this an arc's formulas lose more than they gain
-_MAX_HOPS = 8  # from a good hint, one or two reach the nearest sample
 _START, _ALONG = attrgetter("start"), attrgetter("along")
 
 LaneCount = Annotated[int, msgspec.Meta(ge=1, le=13)]
@@ -101,14 +99,11 @@ class Road:
         self.frame = frame
         self.layout = layout
         self.length = (len(x) - 1) * SPACING
-        curvature = np.gradient(np.unwrap(heading), SPACING)
-        curvature[[0, -1]] = 0.0
         self.points, self.headings = x + 1j * y, np.unwrap(heading)  # of the samples
         self.laterals = np.zeros(len(x))
         for index, lane in layout.line_lanes:
             self.laterals[index:] = self.lane_centre(lane)
-        self._samples: list[list[float]] = np.column_stack([x, y, heading, curvature]).tolist()
-        self._laterals: list[float] = self.laterals.tolist() if self.laterals.any() else []
+        self.arcs = Arcs(self.points, heading, self.laterals)
         self._longest_conflict = max((one.end - one.start for one in layout.conflicts), default=0.0)
 
     @classmethod
@@ -131,55 +126,24 @@ class Road:
         headings = np.pad(self.headings, (0, len(more)), "edge")
         return Road(self.frame, points.real, points.imag, headings, self.layout)
 
-    def _index(self, along: float) -> int:
-        index = int(along / SPACING + 0.5)
-        return 0 if index < 0 else index if index < len(self._samples) else len(self._samples) - 1
-
     def curvature(self, along: float) -> float:
-        return self._samples[self._index(along)][3]
+        return self.arcs.curvature(along)
 
     def from_line(self, along: float, lateral: float) -> float:
         """How far left a place lies of the line that has the `curvature`."""
-        return lateral - self._laterals[self._index(along)] if self._laterals else lateral
+        return self.arcs.from_line(along, lateral)
 
     def scale(self, along: float, lateral: float) -> float:
         """The metres driven at `lateral` for each metre of `along`: the inner lane of a bend is shorter."""
-        index = self._index(along)
-        return 1 - self._samples[index][3] * (lateral - self._laterals[index] if self._laterals else lateral)
+        return self.arcs.scale(along, lateral)
 
     def pose(self, along: float, lateral: float = 0.0) -> tuple[float, float, float]:
         """The (x, y, heading) of a place."""
-        index = self._index(along)
-        x, y, heading, curvature = self._samples[index]
-        if self._laterals:
-            lateral -= self._laterals[index]
-        rest = along - index * SPACING
-        turn = curvature * rest
-        east, north = from_local(
-            rest - lateral * math.sin(turn), rest * turn / 2 + lateral * math.cos(turn), heading
-        )
-        return x + east, y + north, heading + turn
+        return self.arcs.pose(along, lateral)
 
     def locate(self, x: float, y: float, near: float | None = None) -> tuple[float, float, float]:
         """Map matching: (along, lateral, the road's heading there). `near` is a guess that saves a search."""
-        index = int(np.abs(self.points - complex(x, y)).argmin()) if near is None else self._index(near)
-        for _ in range(_MAX_HOPS):
-            sample_x, sample_y, heading, curvature = self._samples[index]
-            rest, lateral = to_local(x - sample_x, y - sample_y, heading)
-            if abs(curvature) > _STRAIGHT:
-                sine, cosine = rest * curvature, 1 - lateral * curvature
-                rest = math.atan2(sine, cosine) / curvature
-                lateral = (1 - math.hypot(sine, cosine)) / curvature
-            if self._laterals:
-                lateral += self._laterals[index]
-            along = index * SPACING + rest
-            if -SPACING < rest < SPACING or (nearest := self._index(along)) == index:
-                break
-            index = nearest
-        else:
-            if near is not None:
-                return self.locate(x, y)
-        return along, lateral, heading + curvature * rest
+        return self.arcs.locate(x, y, near)
 
     def lane_centre(self, lane: int) -> float:
         return (lane - 1) * self.layout.lane_width

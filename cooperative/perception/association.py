@@ -44,7 +44,11 @@ def distance(track: Track, measurement: Measurement, settings: TrackingSettings)
     sideways = measurement.velocity[1] - track.speed * math.sin(turn)
     # The gate of a coasting vehicle grows so wide that it would take a bridge for itself, stopped.
     stands = measurement.speed < MOVING and measurement.velocity_std[0] < MOVING
-    if stands and track.speed > 3 * MOVING and (track.echo_id != measurement.source or track.unfused_for > 1):
+    if (
+        stands
+        and track.speed > 3 * MOVING
+        and (not track.was_detected_as(measurement) or track.unfused_for > 1)
+    ):
         return math.inf
     # Speed cannot tell a standing vehicle from the posts of the rail beside it, so its place must do that.
     point = measurement.seen_from is not None
@@ -65,9 +69,9 @@ def gate(
         return []
     # In the order of their distance from one of them, so that a track is compared with few.
     x, y = measurements[0].seen_from or (measurements[0].x, measurements[0].y)
-    ordered = sorted((math.hypot(one.x - x, one.y - y), index) for index, one in enumerate(measurements))
+    ordered = sorted([(math.hypot(one.x - x, one.y - y), index) for index, one in enumerate(measurements)])
     ranges = [entry[0] for entry in ordered]
-    widest = max(max(one.position_std) + (one.length or 0.0) / 8 for one in measurements)
+    widest = max([max(one.position_std) + (one.length or 0.0) / 8 for one in measurements])
     spread = _WANDER**2 + widest**2 + measurements[0].biased * settings.bias_std**2
     pairs = []
     for track in tracks:
@@ -76,7 +80,7 @@ def gate(
         for _, index in ordered[bisect_left(ranges, own - reach) : bisect_right(ranges, own + reach)]:
             measurement = measurements[index]
             if (cost := distance(track, measurement, settings)) <= settings.gate:
-                same = measurement.source is not None and measurement.source == track.echo_id
+                same = track.was_detected_as(measurement)
                 bonus = _SAME_OBJECT_BONUS * same + _STATION_BONUS * (track.station_id is not None)
                 pairs.append((cost - bonus, track, index))
     return pairs

@@ -7,26 +7,29 @@ its jumps nor all of its drift.
 """
 
 import math
+from collections.abc import Sequence
 
 import msgspec
 import numpy as np
 
 from cooperative.geo.angles import from_local, wrap_angle
+from cooperative.geo.arcs import Arcs
 from cooperative.geo.geometry import Geometry
+from cooperative.geo.numbers import floats
 from cooperative.geo.road import Road
 from cooperative.perception import motion
 from cooperative.perception.heading import COURSE_NOISE, KNOWN, Heading, HeadingFinder
-from cooperative.perception.kalman import CtraFilter
+from cooperative.perception.kalman import CtraFilter, Row
 from cooperative.perception.measurements import GnssFix, LaneCamera, LaneLines, Sensors, WheelSpeeds
-from cooperative.perception.motion import HEADING, SPEED, YAW_RATE, X, Y
+from cooperative.perception.motion import ACCELERATION, HEADING, SPEED, YAW_RATE, X, Y
 
 YAW_BIAS, SCALE_ERROR, STEERING_ERROR, STEERING_OFFSET, DRIFT_EAST, DRIFT_NORTH = range(6, 12)
 # Variance gained per second by x, y, speed, heading, yaw rate, acceleration, bias and scale. The
 # steering's gain changes with speed, and its offset, a curvature, with the road's camber.
 _PROCESS_NOISE = (4e-3, 4e-3, 1e-4, 1e-6, 4e-3, 1.0, 1e-9, 1e-9, 1e-3, 2e-9)
-_STEERING_STD = 0.003, 0.15  # rad/s, and a share of the yaw rate for the tyres' lag
+_STEERING_STD, _TYRES_LAG = 0.003, 0.15  # rad/s, and a share of the yaw rate
 _STEERING_GATE = 0.1  # rad/s; a car that turns so much otherwise than it steers is sliding
-_REST = (0,) * 6  # of a row that measures none of the extra states
+_FIX_EAST, _FIX_NORTH = {X: 1.0, DRIFT_EAST: 1.0}, {Y: 1.0, DRIFT_NORTH: 1.0}
 _DRIFT_MEMORY = 40.0  # s in which the receiver's error fades
 _LEAST_DRIFT = 0.5  # m that the receiver is off the map, for a car that can tell from lane lines
 _JUMP, _LARGEST_JUMP = 4.0, 4.0  # deviations, and m, by which a fix must and may be off to have jumped
@@ -62,6 +65,7 @@ class Ego(msgspec.Struct, frozen=True):
 class EgoFilter:
     def __init__(self, road: Road, geometry: Geometry, sensors: Sensors) -> None:
         self._road = road
+        self._arcs: Arcs = road.arcs
         self._geometry = geometry
         self._sensors = sensors
         self._antenna = (sensors.antenna_forward + geometry.centre_to_rear_axle, sensors.antenna_left)
@@ -72,7 +76,7 @@ class EgoFilter:
         self._drift = sensors.gnss_drift
         if sensors.lane_camera is not None:
             self._drift = max(self._drift, _LEAST_DRIFT)
-        self._noise = np.array([*_PROCESS_NOISE, *[2 * self._drift**2 / _DRIFT_MEMORY] * 2])
+        self._noise = floats([*_PROCESS_NOISE, *[2 * self._drift**2 / _DRIFT_MEMORY] * 2])
         self._finder: HeadingFinder | None = None  # until motion has shown the heading
         self._heading_known = False
         self._lines_at = -math.inf
@@ -109,20 +113,20 @@ class EgoFilter:
         self._finder = None if course is not None else HeadingFinder(complex(*self._antenna))
         self._heading_known = course is not None
         # One antenna gives no heading at rest. The road's stands in, and the estimate says that it does.
-        heading = self._road.locate(x, y)[2] if course is None else course
+        heading = self._arcs.locate(x, y, None)[2] if course is None else course
         return self._placed(fix.time, fix, Heading(heading, 0.03), [0, 0, speed, 0, 0, 0, 0, 0])
 
-    def _placed(self, time: float, fix: GnssFix, heading: Heading, state: list[float]) -> CtraFilter:
+    def _placed(self, time: float, fix: GnssFix, heading: Heading, state: Sequence[float]) -> CtraFilter:
         """A filter with this heading and its antenna on the fix, and with the rest of `state`."""
         x, y = self._road.frame.to_grid(fix.latitude, fix.longitude)
         forward, left = self._antenna
         east, north = from_local(forward - state[SPEED] * (time - fix.time), left, heading.angle)
         std = np.array([fix.std, fix.std, 0.5, heading.std, 0.02, 0.1, 0.004, 0.01, 0.3, 0.002, 0.0, 0.0])
         start = [x - east, y - north, state[SPEED], heading.angle, *state[YAW_RATE:YAW_BIAS], *[0] * 6]
-        covariance = np.diag(std**2)
-        for pair in ((X, DRIFT_EAST), (Y, DRIFT_NORTH)):
-            covariance[np.ix_(pair, pair)] += self._drift**2 * np.array([[1, -1], [-1, 1]])
-        return CtraFilter(time, start, covariance)
+        kalman = CtraFilter(time, start, np.diag(std**2))
+        kalman.trade(X, DRIFT_EAST, self._drift**2)
+        kalman.trade(Y, DRIFT_NORTH, self._drift**2)
+        return kalman
 
     def _seek_heading(
         self, finder: HeadingFinder, kalman: CtraFilter, dt: float, fix: GnssFix | None
@@ -167,65 +171,68 @@ class EgoFilter:
             bias_share = min(abs(state[SPEED]) / 15.0, 2.5)
         else:
             yaw_rate, yaw_std, bias_share = wheels.yaw_rate, self._sensors.gyro_std, 1.0
-        speed, scale = state[SPEED] - state[motion.ACCELERATION] * age, 1 + state[SCALE_ERROR]
-        residual = [
-            (wheels.rear_left + wheels.rear_right) / 2 - speed * scale,
-            yaw_rate - state[YAW_RATE] - bias_share * state[YAW_BIAS],
+        speed, scale = state[SPEED] - state[ACCELERATION] * age, 1 + state[SCALE_ERROR]
+        rows: list[Row] = [
+            (
+                (wheels.rear_left + wheels.rear_right) / 2 - speed * scale,
+                wheel_std,
+                {SPEED: scale, ACCELERATION: -age, SCALE_ERROR: speed},
+            ),
+            (
+                yaw_rate - state[YAW_RATE] - bias_share * state[YAW_BIAS],
+                yaw_std,
+                {YAW_RATE: 1.0, YAW_BIAS: bias_share},
+            ),
         ]
-        rows: list[tuple[float, ...]] = [
-            (0, 0, scale, 0, 0, -age, 0, speed, 0, 0, 0, 0),
-            (0, 0, 0, 0, 1, 0, bias_share, 0, 0, 0, 0, 0),
-        ]
-        std = [wheel_std, yaw_std]
         if wheels.yaw_rate is None and wheels.front_wheel_angle is not None:
             # Two wheels give a noisy yaw rate. The steering's is smooth, and they correct it over time.
             ideal = speed * math.tan(wheels.front_wheel_angle) / self._geometry.wheelbase
             steered = ideal * (1 + state[STEERING_ERROR]) + speed * state[STEERING_OFFSET]
             if abs(steered - yaw_rate) < _STEERING_GATE + 3 * yaw_std:
-                residual.append(steered - state[YAW_RATE])
-                rows.append((0, 0, 0, 0, 1, 0, 0, 0, -ideal, -speed, 0, 0))
-                std.append(_STEERING_STD[0] + _STEERING_STD[1] * abs(ideal))
-        kalman.correct(residual, rows, std)
+                std = _STEERING_STD + _TYRES_LAG * abs(ideal)
+                by = {YAW_RATE: 1.0, STEERING_ERROR: -ideal, STEERING_OFFSET: -speed}
+                rows.append((steered - state[YAW_RATE], std, by))
+        kalman.correct(rows)
 
     def _fuse_fix(self, kalman: CtraFilter, fix: GnssFix) -> None:
         age = kalman.time - fix.time
-        then = motion.advance(kalman.state, -age)
+        then = motion.advance(kalman.motion(), -age)
         x, y = self._road.frame.to_grid(fix.latitude, fix.longitude)
-        east, north = from_local(*self._antenna, then[HEADING])
-        drift_east, drift_north = kalman.state[DRIFT_EAST:]
-        residual = [x - drift_east - then[X] - east, y - drift_north - then[Y] - north]
-        if not math.hypot(*residual) <= _LOST + 5 * fix.std:
+        forward, left = self._antenna
+        east, north = from_local(forward, left, then[HEADING])
+        miss_east: float = x - kalman.state[DRIFT_EAST] - then[X] - east
+        miss_north: float = y - kalman.state[DRIFT_NORTH] - then[Y] - north
+        miss, std = math.hypot(miss_east, miss_north), max(fix.std, 0.01)
+        if not miss <= _LOST + 5 * fix.std:
             self._wild_fixes += 1
             return
         self._wild_fixes, self.fixed_at = 0, kalman.time
         if self._sensors.lane_camera is None:  # a receiver that admits to so much error hides none
-            self._noise[DRIFT_EAST:] = 2 * max(self._drift**2 - fix.std**2, 0.0) / _DRIFT_MEMORY
-        jacobian: list[tuple[float, ...]] = [
-            (1, 0, 0, -north, 0, 0, 0, 0, 0, 0, 1, 0),
-            (0, 1, 0, east, 0, 0, 0, 0, 0, 0, 0, 1),
+            drifting = 2 * max(self._drift**2 - fix.std**2, 0.0) / _DRIFT_MEMORY
+            self._noise[DRIFT_EAST] = self._noise[DRIFT_NORTH] = drifting
+        rows: list[Row] = [
+            (miss_east, std, {X: 1.0, HEADING: -north, DRIFT_EAST: 1.0}),
+            (miss_north, std, {Y: 1.0, HEADING: east, DRIFT_NORTH: 1.0}),
         ]
-        std = [max(fix.std, 0.01)] * 2
-        self._allow_for_a_jump(kalman, math.hypot(*residual), std[0])
+        self._allow_for_a_jump(kalman, miss, std)
         course = self._course(fix)
         if course is not None and fix.speed is not None and then[SPEED] > -_STANDING:
             # An antenna ahead of the rear axle swings out in a turn.
-            swing = self._antenna[0] / fix.speed
-            residual += [fix.speed - then[SPEED], wrap_angle(course - then[HEADING] - swing * then[YAW_RATE])]
-            jacobian += [(0, 0, 1, 0, 0, -age, *_REST), (0, 0, 0, 1, swing - age, 0, *_REST)]
-            std += [COURSE_NOISE, COURSE_NOISE / fix.speed]
+            swing = forward / fix.speed
+            turn = wrap_angle(course - then[HEADING] - swing * then[YAW_RATE])
+            rows.append((fix.speed - then[SPEED], COURSE_NOISE, {SPEED: 1.0, ACCELERATION: -age}))
+            rows.append((turn, COURSE_NOISE / fix.speed, {HEADING: 1.0, YAW_RATE: swing - age}))
         told = self._on_grid(fix, fix.heading)
         if told is not None and course is None and abs(wrap_angle(told - then[HEADING])) < _ANTENNAS_GATE:
-            residual.append(wrap_angle(told - then[HEADING]))
-            jacobian.append((0, 0, 0, 1, -age, 0, *_REST))
-            std.append(_ANTENNAS_NOISE)
-        kalman.correct(residual, jacobian, std)
+            rows.append((wrap_angle(told - then[HEADING]), _ANTENNAS_NOISE, {HEADING: 1.0, YAW_RATE: -age}))
+        kalman.correct(rows)
 
     def _allow_for_a_jump(self, kalman: CtraFilter, miss: float, std: float) -> None:
         """One fix that misses has jumped. If the next misses too, it is our own reckoning that is wrong."""
         missed = miss > _JUMP * math.sqrt(_variance_of_a_fix(kalman) + std**2)
         if missed and not self._jumped and miss < _LARGEST_JUMP:
-            kalman.covariance[DRIFT_EAST, DRIFT_EAST] += miss**2
-            kalman.covariance[DRIFT_NORTH, DRIFT_NORTH] += miss**2
+            kalman.widen(DRIFT_EAST, miss**2)
+            kalman.widen(DRIFT_NORTH, miss**2)
         self._jumped = missed
 
     def _fuse_lines(self, kalman: CtraFilter, lines: LaneLines, camera: LaneCamera) -> None:
@@ -233,32 +240,30 @@ class EgoFilter:
         width, arm = self._road.layout.lane_width, self._geometry.centre_to_rear_axle
         sides = [] if lines.left is None else [width / 2 - lines.left]
         sides += [] if lines.right is None else [lines.right - width / 2]
-        then = motion.advance(kalman.state, lines.time - kalman.time)
+        then = motion.advance(kalman.motion(), lines.time - kalman.time)
         east, north = from_local(arm, 0.0, then[HEADING])
-        along, lateral, heading = self._road.locate(then[X] + east, then[Y] + north, self._along)
+        along, lateral, heading = self._arcs.locate(then[X] + east, then[Y] + north, self._along)
         if not sides or not math.isfinite(sum(sides)) or not self._road.lane_at(lateral, along):
             return
-        residual = [math.remainder(sum(sides) / len(sides) - lateral, width)]
-        across = np.array([-math.sin(heading), math.cos(heading), 0, arm, 0, 0, *_REST])
-        if residual[0] ** 2 > _LINE_GATE**2 * (across @ kalman.covariance @ across + camera.position_std**2):
+        residual = math.remainder(sum(sides) / len(sides) - lateral, width)
+        across = {X: -math.sin(heading), Y: math.cos(heading), HEADING: arm}
+        if residual**2 > _LINE_GATE**2 * (kalman.variance_of(across) + camera.position_std**2):
             # Perhaps it is the receiver that is farther off than we thought, so the next lines get more room.
-            for pair in ((X, DRIFT_EAST), (Y, DRIFT_NORTH)):
-                kalman.covariance[np.ix_(pair, pair)] += (
-                    camera.position_std**2 / 20 * np.array([[1, -1], [-1, 1]])
-                )
+            kalman.trade(X, DRIFT_EAST, camera.position_std**2 / 20)
+            kalman.trade(Y, DRIFT_NORTH, camera.position_std**2 / 20)
             return
-        rows, std = [across.tolist()], [camera.position_std]
+        rows: list[Row] = [(residual, camera.position_std, across)]
         if lines.heading is not None and math.isfinite(lines.heading):
-            residual.append(wrap_angle(lines.heading + heading - then[HEADING]))
-            rows, std = [*rows, [0, 0, 0, 1, 0, 0, *_REST]], [*std, camera.heading_std]
-        kalman.correct(residual, rows, std)
+            turn = wrap_angle(lines.heading + heading - then[HEADING])
+            rows.append((turn, camera.heading_std, {HEADING: 1.0}))
+        kalman.correct(rows)
         self._lines_at = kalman.time
 
     def _estimate(self, kalman: CtraFilter) -> Ego:
-        x, y, speed, heading, yaw_rate, acceleration = kalman.state[:6]
+        x, y, speed, heading, yaw_rate, acceleration = kalman.motion()
         east, north = from_local(self._geometry.centre_to_rear_axle, 0.0, heading)
         x, y = x + east, y + north
-        along, lateral, road_heading = self._road.locate(x, y, self._along)
+        along, lateral, road_heading = self._arcs.locate(x, y, self._along)
         self._along = along
         if abs(speed) < _STANDING:
             speed = yaw_rate = 0.0
@@ -282,6 +287,5 @@ class EgoFilter:
 
 def _variance_of_a_fix(kalman: CtraFilter) -> float:
     """Of where the receiver would put us, along the worse axis. Its own drift does not count."""
-    item = kalman.covariance.item
-    east = item(X, X) + 2 * item(X, DRIFT_EAST) + item(DRIFT_EAST, DRIFT_EAST)
-    return max(east, item(Y, Y) + 2 * item(Y, DRIFT_NORTH) + item(DRIFT_NORTH, DRIFT_NORTH), 0.0)
+    east, north = kalman.variance_of(_FIX_EAST), kalman.variance_of(_FIX_NORTH)
+    return max(east, north, 0.0)

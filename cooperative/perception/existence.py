@@ -74,7 +74,7 @@ class Evidence:
         elif not track.solid:
             doubtful = share == 1 and self._cluttered(now)
             gain = (_PERSISTING if doubtful else _PERSISTING_RARELY) * interval
-            if track.echo_id != measurement.source or now - track.seen_at > 1.5 * interval:
+            if not track.was_detected_as(measurement) or now - track.seen_at > 1.5 * interval:
                 self.note_clutter(now)
                 gain = _BREAK
             ceiling = _TOLD_OF if not doubtful else _IN_THE_OPEN if track.appeared else _FROM_AFAR

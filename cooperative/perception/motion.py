@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 X, Y, SPEED, HEADING, YAW_RATE, ACCELERATION = range(6)
+State = tuple[float, float, float, float, float, float]  # of CTRA
 _SMALL_TURN = 0.02  # rad; below it the closed form cancels badly, and the series is exact to 1e-9
 
 
@@ -31,9 +32,9 @@ def _turn_moments(turn: float) -> tuple[complex, complex, complex]:
     return zeroth, first, (end - 2 * first) / z
 
 
-def advance(state: Sequence[float], dt: float) -> tuple[float, float, float, float, float, float]:
+def advance(state: State, dt: float) -> State:
     """CTRA. With x + iy as one number, the way driven is the integral of (v + a t) exp(i (heading + w t))."""
-    x, y, speed, heading, yaw_rate, acceleration = state[:6]
+    x, y, speed, heading, yaw_rate, acceleration = state
     turn = yaw_rate * dt
     if -_SMALL_TURN < turn < _SMALL_TURN:  # the same series in real numbers, as nearly every call ends here
         steady, gained, square = speed * dt, acceleration * dt * dt, turn * turn
@@ -54,21 +55,19 @@ def advance(state: Sequence[float], dt: float) -> tuple[float, float, float, flo
     )
 
 
-def fill_jacobian(matrix: NDArray[np.float64], state: Sequence[float], dt: float) -> None:
-    """Writes the derivative of `advance` into the top left of an identity matrix."""
-    speed, heading, yaw_rate, acceleration = state[SPEED : ACCELERATION + 1]
+def way_derivatives(state: State, dt: float) -> tuple[complex, complex, complex, complex]:
+    """Of where `advance` leads, as x + iy: by speed, heading, yaw rate and acceleration."""
+    _, _, speed, heading, yaw_rate, acceleration = state
     zeroth, first, second = _turn_moments(yaw_rate * dt)
     direction = cmath.rect(dt, heading)
     by_speed = direction * zeroth
     by_acceleration = direction * dt * first
     by_heading = 1j * (speed * by_speed + acceleration * by_acceleration)
     by_yaw_rate = 1j * direction * dt * (speed * first + acceleration * dt * second)
-    matrix[X, SPEED:6] = by_speed.real, by_heading.real, by_yaw_rate.real, by_acceleration.real
-    matrix[Y, SPEED:6] = by_speed.imag, by_heading.imag, by_yaw_rate.imag, by_acceleration.imag
-    matrix[SPEED, ACCELERATION] = matrix[HEADING, YAW_RATE] = dt
+    return by_speed, by_heading, by_yaw_rate, by_acceleration
 
 
-def coast(state: Sequence[float], dt: float) -> tuple[float, float, float, float, float, float]:
+def coast(state: State, dt: float) -> State:
     """`advance`, except that a braking vehicle stops instead of reversing."""
     speed, acceleration = state[SPEED], state[ACCELERATION]
     if acceleration < 0 and dt > 0 and speed + acceleration * dt < 0 <= speed + 0.5:
@@ -81,18 +80,20 @@ class MotionModel:
     def __init__(self, *added: int) -> None:
         self._fields = [X, Y, SPEED, HEADING, *added]
 
-    def _padded(self, state: Sequence[float]) -> list[float]:
+    def _padded(self, state: Sequence[float]) -> State:
         full = [0.0] * 6
         for field, value in zip(self._fields, state, strict=True):
             full[field] = value
-        return full
+        return full[X], full[Y], full[SPEED], full[HEADING], full[YAW_RATE], full[ACCELERATION]
 
     def predict(self, state: Sequence[float], dt: float) -> NDArray[np.float64]:
         return np.array(advance(self._padded(state), dt))[self._fields]
 
     def jacobian(self, state: Sequence[float], dt: float) -> NDArray[np.float64]:
         matrix = np.eye(6)
-        fill_jacobian(matrix, self._padded(state), dt)
+        way = np.array(way_derivatives(self._padded(state), dt))
+        matrix[X, SPEED:], matrix[Y, SPEED:] = way.real, way.imag
+        matrix[SPEED, ACCELERATION] = matrix[HEADING, YAW_RATE] = dt
         return matrix[np.ix_(self._fields, self._fields)]
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 
+from cooperative.geo.arcs import Arcs
 from cooperative.geo.geometry import Geometry
 from cooperative.geo.road import Road
 from cooperative.its import StationType
@@ -31,12 +32,14 @@ _AT_THE_CENTRE = 0.3  # m from a lane's centre, from where a move goes on to the
 class Placer:
     def __init__(self, road: Road, geometry: Geometry, settings: TrackingSettings) -> None:
         self._road, self._length, self._settings = road, geometry.length, settings
+        self._arcs: Arcs = road.arcs
+        self._lane_width: float = road.layout.lane_width
         self._before: dict[int, tuple[float, Neighbour]] = {}  # a step ago, with its place along the road
 
     def neighbours(self, ego: Ego, tracks: Sequence[Track], senders: Mapping[int, Sender]) -> list[Neighbour]:
         """From front to back."""
         # The inner lane of a bend is shorter than the line that `along` is measured on.
-        scale = self._road.scale(ego.along, ego.lateral)
+        scale = self._arcs.scale(ego.along, ego.lateral)
         known, self._before = self._before, {}
         placed = [self._place(ego, scale, track, known.get(track.key), senders) for track in tracks]
         placed.sort(key=lambda other: -other.offset)
@@ -51,7 +54,7 @@ class Placer:
         senders: Mapping[int, Sender],
     ) -> Neighbour:
         now, before = ego.time, known[1] if known else None
-        along, lateral, road_heading = self._road.locate(
+        along, lateral, road_heading = self._arcs.locate(
             track.x, track.y, known[0] + track.speed * _STEP if known else ego.along
         )
         turn = track.heading - road_heading
@@ -108,14 +111,13 @@ class Placer:
         road = self._road
         if ego.time - track.heard_at < STALE:
             # A car keeps to its lane by its own GNSS, so its claim names the lane even after a drift.
-            east, north = track.bias
-            return road.lane_at(lateral + north * math.cos(heading) - east * math.sin(heading), along)
+            return road.lane_at(lateral + track.bias_across(heading), along)
         held = before.lane if before and before.lane else road.lane_at(lateral, along)
         outwards = math.copysign(1.0, lateral - road.lane_centre(held)) * (
             before.lateral_speed if before else 0
         )
         steady = (track.has_moved or track.sized) and outwards < _LEAVING
-        reach = road.layout.lane_width / 2 + _LANE_HYSTERESIS * steady
+        reach = self._lane_width / 2 + _LANE_HYSTERESIS * steady
         if before is not None and before.lane in road.lanes_at(along):
             # While we reckon without GNSS, it may be we who have left the lane.
             adrift = _DRIFT_REACH * max(ego.position_std - _SURE, 0.0) * (before.lane == ego.lane)
@@ -144,7 +146,7 @@ class Placer:
         least = max(self._settings.cut_in_speed, _SIGNIFICANT * track.sideways_std) / (
             1 if goal is None else 2
         )
-        width = self._road.layout.lane_width
+        width = self._lane_width
         if abs(lateral_speed) < least / 2 or track.set_out_from is None:
             track.set_out_from = lateral
         if abs(lateral_speed) < least or abs(track.speed) < MOVING / 2:
@@ -160,8 +162,7 @@ class Placer:
         if goal is not None and math.isfinite(goal):
             return goal
         # A station steers by its own GNSS, so its lanes lie where its claims put them.
-        east, north = track.bias
-        off = north * math.cos(heading) - east * math.sin(heading)
+        off = track.bias_across(heading)
         if lateral_speed > 0:
             return width * math.ceil((lateral + off + _AT_THE_CENTRE) / width) - off
         return width * math.floor((lateral + off - _AT_THE_CENTRE) / width) - off

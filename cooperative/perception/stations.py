@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 
 from cooperative.events import Event
-from cooperative.geo.angles import to_local
 from cooperative.its import Awareness
 from cooperative.perception import plausibility
 from cooperative.perception.ego import Ego
@@ -89,7 +88,7 @@ class Stations:
     def _is_mistaken(self, track: Track, cam: Awareness) -> bool:
         """Our sensors have taken something beside it for the station. Its track must begin again."""
         left_behind = (cam.speed or 0.0) > track.speed + _LEFT_BEHIND and track.speed < MOVING
-        aside = abs(to_local(*track.bias, track.heading)[1]) > self._settings.lateral_gate
+        aside = abs(track.bias_across(track.heading)) > self._settings.lateral_gate
         return track.detections > 0 and (aside or (left_behind and track.unfused_for < _STILL_SEEN))
 
     def renamed(self, cam: Awareness, measurement: Measurement, time: float) -> Track | None:

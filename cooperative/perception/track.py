@@ -11,10 +11,11 @@ import numpy as np
 
 from cooperative.geo.angles import from_local, to_local, wrap_angle
 from cooperative.geo.box import Box
+from cooperative.geo.numbers import floats
 from cooperative.perception import motion
-from cooperative.perception.kalman import CtraFilter
+from cooperative.perception.kalman import CtraFilter, Row
 from cooperative.perception.measurements import ObjectClass
-from cooperative.perception.motion import HEADING, SPEED, YAW_RATE, X, Y
+from cooperative.perception.motion import ACCELERATION, HEADING, SPEED, YAW_RATE, X, Y
 from cooperative.perception.settings import TrackingSettings
 from cooperative.perception.sources import UNKNOWN, Measurement
 
@@ -35,6 +36,13 @@ _NEVER = -math.inf
 
 
 class Track:
+    x: float
+    y: float
+    speed: float
+    heading: float
+    yaw_rate: float
+    acceleration: float
+
     def __init__(self, key: int, now: float, first: Measurement, heading: float, settings: TrackingSettings):
         """`heading` is taken for an object that does not show its own."""
         self.key = key
@@ -48,7 +56,6 @@ class Track:
         self.cam_fused_at = _NEVER
         self.fused_at: dict[int, float] = {}  # by sensor
         self.detection: Measurement | None = None  # the last one, by a sensor of ours
-        self.echo_id: tuple[int, int] | None = None  # and its source
         self.detections = 0
         self.own_std = 0.0  # of the car's own position, when a sensor last saw it
         self.has_moved = first.speed > MOVING
@@ -63,7 +70,7 @@ class Track:
         self._filter = self._start(now, first, heading)
         bias_noise = 2 * settings.bias_std**2 / settings.bias_memory
         # Variance gained per second by x, y, speed, heading, yaw rate, acceleration and the biases.
-        self._noise = np.array([0.02, 0.02, 0.01, 1e-5, 0.0, 2.0, bias_noise, bias_noise])
+        self._noise = floats([0.02, 0.02, 0.01, 1e-5, 0.0, 2.0, bias_noise, bias_noise])
         self._refresh()
 
     def _start(self, now: float, first: Measurement, heading: float) -> CtraFilter:
@@ -84,12 +91,14 @@ class Track:
         spread = max(spread, first.shared_std**2)
         heading_variance = 10.0 if first.biased and first.heading is None else _NEW_HEADING_STD**2
         speed_variance = min(max(first.velocity_std[0], 1.0), 20.0) ** 2
-        covariance = np.diag([spread, spread, speed_variance, heading_variance, 0.002, 1.0, bias, bias])
-        if first.biased:
-            for position, offset in ((X, BIAS_EAST), (Y, BIAS_NORTH)):
-                covariance[position, position] += bias
-                covariance[position, offset] = covariance[offset, position] = -bias
-        return CtraFilter(now, [first.x - east, first.y - north, speed, heading, 0, 0, 0, 0], covariance)
+        covariance = np.diag([spread, spread, speed_variance, heading_variance, 0.002, 1.0, 0.0, 0.0])
+        kalman = CtraFilter(now, [first.x - east, first.y - north, speed, heading, 0, 0, 0, 0], covariance)
+        for position, offset in ((X, BIAS_EAST), (Y, BIAS_NORTH)):
+            if first.biased:
+                kalman.trade(position, offset, bias)
+            else:
+                kalman.widen(offset, bias)
+        return kalman
 
     @property
     def box(self) -> Box:
@@ -100,17 +109,25 @@ class Track:
         state = self._filter.state
         return state[BIAS_EAST], state[BIAS_NORTH]
 
+    def bias_across(self, heading: float) -> float:
+        """How far its CAMs put it to the left, for someone who faces `heading`."""
+        return to_local(self._filter.state[BIAS_EAST], self._filter.state[BIAS_NORTH], heading)[1]
+
+    def was_detected_as(self, measurement: Measurement) -> bool:
+        """Whether the sensor gave its last detection the same number."""
+        return self.detection is not None and self.detection.source == measurement.source
+
     @property
     def existence(self) -> float:
         return 1 / (1 + math.exp(-self.log_odds))
 
     def _refresh(self) -> None:
-        covariance = self._filter.covariance
-        self._variance = (covariance.item(X, X) + covariance.item(Y, Y)) / 2
-        self.x, self.y, self.speed, self.heading, self.yaw_rate, self.acceleration = self._filter.state[:6]
+        kalman = self._filter
+        self._variance = (kalman.covariance(X, X) + kalman.covariance(Y, Y)) / 2
+        self.x, self.y, self.speed, self.heading, self.yaw_rate, self.acceleration = kalman.motion()
         self.unfused_for, self.position_std = 0.0, math.sqrt(self._variance)
-        self.speed_std = math.sqrt(max(covariance.item(SPEED, SPEED), 0.0))
-        self.sideways_std = abs(self.speed) * math.sqrt(max(covariance.item(HEADING, HEADING), 0.0))
+        self.speed_std = math.sqrt(max(kalman.covariance(SPEED, SPEED), 0.0))
+        self.sideways_std = abs(self.speed) * math.sqrt(max(kalman.covariance(HEADING, HEADING), 0.0))
 
     def predict(self, now: float) -> None:
         """Moves the state alone, in a twentieth of the time; the covariance follows at the next update.
@@ -119,7 +136,7 @@ class Track:
         """
         age = self.unfused_for = now - self._filter.time
         if age <= TRUSTED_MOTION:
-            state = motion.coast(self._filter.state, age)
+            state = motion.coast(self._filter.motion(), age)
         else:
             state = motion.advance((self.x, self.y, self.speed, self.heading, 0.0, 0.0), now - self._time)
         self.x, self.y, self.speed, self.heading, self.yaw_rate, self.acceleration = state
@@ -130,10 +147,10 @@ class Track:
 
     def shift(self, move: complex, turn: float) -> None:
         """Corrects where our sensors have put it. Where its CAMs put it stays as it is."""
-        x, y, speed, heading, yaw_rate, acceleration, bias_east, bias_north = self._filter.state
-        bias = complex(bias_east, bias_north) - (0.0 if self.station_id is None else move)
-        state = x + move.real, y + move.imag, speed, heading + turn, yaw_rate, acceleration
-        self._filter.assume((*state, bias.real, bias.imag))
+        state = self._filter.state
+        state[X], state[Y], state[HEADING] = state[X] + move.real, state[Y] + move.imag, state[HEADING] + turn
+        if self.station_id is not None:
+            state[BIAS_EAST], state[BIAS_NORTH] = state[BIAS_EAST] - move.real, state[BIAS_NORTH] - move.imag
         self.x, self.y, self.heading = self.x + move.real, self.y + move.imag, self.heading + turn
 
     def measured_point(self, measurement: Measurement) -> tuple[float, float]:
@@ -152,7 +169,8 @@ class Track:
     def update(self, now: float, measurement: Measurement) -> None:
         self._catch_up(now)
         self._resize(measurement)
-        _, _, speed, heading, yaw_rate, acceleration, bias_east, bias_north = self._filter.state
+        kalman = self._filter
+        _, _, speed, heading, yaw_rate, acceleration = kalman.motion()
         east, north = measurement.x - self.x, measurement.y - self.y
         along_std, across_std = measurement.position_std
         forward, left = self.measured_point(measurement)
@@ -161,55 +179,56 @@ class Track:
             along_std = math.hypot(along_std, doubt * math.cos(heading - measurement.axis))
             across_std = math.hypot(across_std, doubt * math.sin(heading - measurement.axis))
         cos, sin = math.cos(measurement.axis), math.sin(measurement.axis)
-        bias_cos = bias_sin = 0.0
         if measurement.biased:
-            east, north, bias_cos, bias_sin = east - bias_east, north - bias_north, cos, sin
+            east, north = east - kalman.state[BIAS_EAST], north - kalman.state[BIAS_NORTH]
             self._allow_for_a_jump(now, math.hypot(east, north), along_std)
         ahead, aside = math.cos(heading - measurement.axis), math.sin(heading - measurement.axis)
         point_along, point_across = forward * ahead - left * aside, forward * aside + left * ahead
-        residual = [
-            east * cos + north * sin - point_along,
-            north * cos - east * sin - point_across,
-            measurement.velocity[0] - speed * ahead,
-            measurement.velocity[1] - speed * aside,
-        ]
         # One point says nothing of how a body that stands is turned.
         turns = abs(speed) > MOVING
-        rows: list[tuple[float, ...]] = [
-            (cos, sin, 0, -point_across * turns, 0, 0, bias_cos, bias_sin),
-            (-sin, cos, 0, point_along * turns, 0, 0, -bias_sin, bias_cos),
-            (0, 0, ahead, -speed * aside, 0, 0, 0, 0),
-            (0, 0, aside, speed * ahead, 0, 0, 0, 0),
-        ]
-        std = [along_std, across_std, *measurement.velocity_std]
+        along = {X: cos, Y: sin, HEADING: -point_across * turns}
+        across = {X: -sin, Y: cos, HEADING: point_along * turns}
+        if measurement.biased:
+            along[BIAS_EAST], along[BIAS_NORTH], across[BIAS_EAST], across[BIAS_NORTH] = cos, sin, -sin, cos
+        speed_std, sideways_std = measurement.velocity_std
+        lever = speed  # of the heading on the velocity
         if measurement.seen_from is not None and not (turns or self.sized):
             # A point that stands can only set off the way it faces. Noise across that would turn it.
-            std[3] = UNKNOWN if abs(ahead) > abs(aside) else std[3]
-            covariance = self._filter.covariance
-            covariance[HEADING : YAW_RATE + 1] = covariance[:, HEADING : YAW_RATE + 1] = 0.0
-            covariance[HEADING, HEADING] = _NEW_HEADING_STD**2
-            rows[2] = (0, 0, ahead, 0, 0, 0, 0, 0)
-            rows[3] = (0, 0, aside, 0, 0, 0, 0, 0)
+            lever, sideways_std = 0.0, UNKNOWN if abs(ahead) > abs(aside) else sideways_std
+            self._forget_turning()
+        rows: list[Row] = [
+            (east * cos + north * sin - point_along, along_std, along),
+            (north * cos - east * sin - point_across, across_std, across),
+            (measurement.velocity[0] - speed * ahead, speed_std, {SPEED: ahead, HEADING: -lever * aside}),
+            (measurement.velocity[1] - speed * aside, sideways_std, {SPEED: aside, HEADING: lever * ahead}),
+        ]
         if measurement.heading is not None:
             # A sensor cannot tell a box's front from its back.
             turn = math.remainder(measurement.heading - heading, math.tau if measurement.biased else math.pi)
             if measurement.biased or abs(speed) < MOVING:
-                residual, rows, std = [*residual, turn], [*rows, _HEADING_ROW], [*std, _HEADING_STD]
+                rows.append((turn, _HEADING_STD, {HEADING: 1.0}))
                 turn = 0.0
             self.slip += _SIZE_GAIN * (turn - self.slip)
         if measurement.yaw_rate is not None:
-            residual.append(measurement.yaw_rate - yaw_rate)
-            rows, std = [*rows, _YAW_RATE_ROW], [*std, _YAW_RATE_STD]
+            rows.append((measurement.yaw_rate - yaw_rate, _YAW_RATE_STD, {YAW_RATE: 1.0}))
         if measurement.acceleration is not None:
-            residual.append(measurement.acceleration - acceleration)
-            rows, std = [*rows, _ACCELERATION_ROW], [*std, measurement.acceleration_std]
-        self._filter.correct(residual, rows, std)
+            gained = measurement.acceleration - acceleration
+            rows.append((gained, measurement.acceleration_std, {ACCELERATION: 1.0}))
+        kalman.correct(rows)
         if measurement.shared_std:
-            covariance = self._filter.covariance
             for axis in (X, Y):
-                covariance[axis, axis] = max(covariance[axis, axis], measurement.shared_std**2)
+                kalman.set_covariance(
+                    axis, axis, max(kalman.covariance(axis, axis), measurement.shared_std**2)
+                )
         self._refresh()
         self.has_moved = self.has_moved or abs(self.speed) > MOVING
+
+    def _forget_turning(self) -> None:
+        kalman = self._filter
+        for other in range(kalman.size):
+            kalman.set_covariance(HEADING, other, 0.0)
+            kalman.set_covariance(YAW_RATE, other, 0.0)
+        kalman.widen(HEADING, _NEW_HEADING_STD**2)
 
     def _catch_up(self, now: float) -> None:
         """The filter's own prediction, up to the state that `predict` has reached."""
@@ -220,8 +239,8 @@ class Track:
         if self.unfused_for > TRUSTED_MOTION:
             kalman.assume((self.x, self.y, self.speed, wrap_angle(self.heading), 0.0, 0.0))
         elif speed <= MOVING:
-            kalman.assume((*kalman.state[:YAW_RATE], 0.0))
-        self.x, self.y, _, self.heading = kalman.state[:4]
+            kalman.state[YAW_RATE] = 0.0
+        self.x, self.y, self.heading = kalman.state[X], kalman.state[Y], kalman.state[HEADING]
 
     def _resize(self, measurement: Measurement) -> None:
         """The end that was seen stays where it is. A station's own word on its size is final."""
@@ -238,7 +257,7 @@ class Track:
         if self._seen_end and length != self.length:
             east, north = from_local(-self._seen_end * (length - self.length) / 2, 0.0, self.heading)
             self.x, self.y = self.x + east, self.y + north
-            self._filter.assume((self.x, self.y))
+            self._filter.state[X], self._filter.state[Y] = self.x, self.y
         self.length, self.width, self.sized = length, width, self.sized or measurement.width is not None
         if self.sized:
             self._seen_end = 0.0
@@ -255,9 +274,5 @@ class Track:
 
     def _allow_for_a_jump(self, now: float, miss: float, std: float) -> None:
         if miss > _BIAS_STEP + 3 * std and now - self.cam_fused_at < TRUSTED_MOTION / 2:
-            covariance = self._filter.covariance
-            covariance[BIAS_EAST, BIAS_EAST] += miss * miss
-            covariance[BIAS_NORTH, BIAS_NORTH] += miss * miss
-
-
-_HEADING_ROW, _YAW_RATE_ROW, _ACCELERATION_ROW = (tuple(row) for row in np.eye(8)[3:6].tolist())
+            self._filter.widen(BIAS_EAST, miss * miss)
+            self._filter.widen(BIAS_NORTH, miss * miss)

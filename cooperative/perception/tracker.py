@@ -183,7 +183,7 @@ class Tracker:
             ):
                 track.update(now, measurement)
                 track.fused_at[sensor] = now
-            track.echo_id, track.seen_at, track.detections = measurement.source, now, track.detections + 1
+            track.seen_at, track.detections = now, track.detections + 1
             track.detection, track.own_std = measurement, ego.position_std
         self._scanned_at[sensor] = now
         found = set(owners.values())

@@ -51,7 +51,7 @@ def drive():
 
 def test_a_cam_and_an_echo_of_one_car_make_one_track(drive):
     (track,) = drive.run(2, lambda: [drive.claim(7, 40)], lambda: [drive.echo(1, 40)])
-    assert (track.station_id, track.echo_id) == (7, (0, 1))
+    assert (track.station_id, track.detection.source) == (7, (0, 1))
     assert (drive.ahead(track), track.speed) == pytest.approx((40, SPEED), abs=0.1)
 
 
@@ -72,7 +72,7 @@ def test_a_claim_does_not_take_the_echo_of_the_car_in_the_next_lane(drive):
         lambda: [drive.claim(7, 60, left=1.2)],
         lambda: [drive.echo(1, 60, left=3.5), drive.echo(2, 60)],
     )
-    assert {track.station_id: track.echo_id[1] for track in tracks} == {7: 2, None: 1}
+    assert {track.station_id: track.detection.source[1] for track in tracks} == {7: 2, None: 1}
 
 
 def test_an_old_message_is_brought_forward(drive):
