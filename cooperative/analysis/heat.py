@@ -33,6 +33,7 @@ class Trajectory(msgspec.Struct, frozen=True, eq=False):
 class Truth(msgspec.Struct, frozen=True, eq=False):
     times: Series  # seconds since the start of the heat, evenly spaced
     vehicles: tuple[Trajectory, ...]
+    one_road: bool = True  # or else each has a route of its own, and also ours come and go
 
 
 class Shape(msgspec.Struct, frozen=True):
@@ -65,6 +66,7 @@ class HeatEvent(msgspec.Struct, frozen=True):
     | `escape` | the way out that it took | the station it gave up on |
     | `health` | the level of service that it stepped to | |
     | `perception` | what it concluded about a station | that station |
+    | `trip` | `enters` or `arrives`, in SUMO | |
     | `fault` | what the simulator did to it | |
     | `offence` | the standing criterion that it broke | the vehicle that it hit |
     """

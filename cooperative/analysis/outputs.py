@@ -1,6 +1,7 @@
 """Writes what a heat leaves behind. Each file appears whole or not at all."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from pathlib import Path
 
 import msgspec
@@ -18,11 +19,22 @@ _TRUTH_ROW = "%.3f,%d,%.3f,%.3f,%.5f,%.4f,%.4f,%.3f,%.3f,%d\n"
 _STEPS_A_CHUNK = 500  # a long heat has millions of rows, so they are never all in memory as text
 
 
-def write_outputs(folder: Path | str, result: HeatResult, truth: Truth, scenery: Sequence[Shape]) -> Path:
-    """Writes `truth.csv`, `result.json` and `report.html`, and returns the report's path."""
+def write_outputs(
+    folder: Path | str,
+    result: HeatResult,
+    truth: Truth,
+    scenery: Sequence[Shape],
+    parts: Iterable[Truth] | None = None,
+) -> Path:
+    """Writes `truth.csv`, `result.json` and `report.html`, and returns the report's path.
+
+    `parts` follow each other in `truth.csv`, in place of a `truth` that was thinned out for the report.
+    """
     folder = Path(folder)
     report = folder / "report.html"
-    write_atomically(folder / "truth.csv", _truth_csv(truth))
+    write_atomically(
+        folder / "truth.csv", chain([TRUTH_HEADER], chain.from_iterable(map(_truth_rows, parts or [truth])))
+    )
     write_atomically(folder / "result.json", [msgspec.json.format(to_json(result), indent=2), "\n"])
     write_atomically(report, [heat_report(result, truth, scenery)])
     return report
@@ -36,8 +48,7 @@ def make_folder(folder: Path | str) -> Path:
     return Path(folder)
 
 
-def _truth_csv(truth: Truth) -> Iterator[str]:
-    yield TRUTH_HEADER
+def _truth_rows(truth: Truth) -> Iterator[str]:
     for start in range(0, len(truth.times), _STEPS_A_CHUNK):
         steps = slice(start, start + _STEPS_A_CHUNK)
         times = truth.times[steps]

@@ -81,6 +81,22 @@ class Channel:
         self._air_times, self._measured_at = dict.fromkeys(self._inboxes, 0.0), 0.0
         self.loads = dict.fromkeys(self._inboxes, 0.0)  # air time a second that each station senses
 
+    def join(self, node: Node) -> None:
+        """A station that comes during the heat. The caller has added it to `nodes`."""
+        inbox = self._inboxes[node.id] = defaultdict(list)
+        self._links[node.id] = []
+        for other in (other for other in self._nodes if other is not node):
+            self._links[node.id].append((other, _Link(), self._inboxes[other.id], self._rng))
+            self._links[other.id].append((node, _Link(), inbox, self._rng))
+        self._next_turn[node.id] = self._air_times[node.id] = self.loads[node.id] = 0.0
+
+    def leave(self, node: Node) -> None:
+        """The caller has taken it out of `nodes`."""
+        for table in (self._inboxes, self._links, self._next_turn, self._air_times, self.loads):
+            del table[node.id]
+        for links in self._links.values():
+            links[:] = [link for link in links if link[0] is not node]
+
     def collect(self, step: int, node: Node) -> Sequence[bytes]:
         frames = self._inboxes[node.id].pop(step, ())
         return frames if node.radio.hears else ()

@@ -5,17 +5,26 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 
-from cooperative.analysis.heat import HeatEvent, HeatResult
+from cooperative.analysis.heat import HeatResult
 from cooperative.analysis.judge import measure_collisions, measure_comfort
 from cooperative.analysis.judge.conduct import measure_conduct
 from cooperative.analysis.judge.course import Course
-from cooperative.analysis.judge.criteria import judge_heat
 from cooperative.analysis.outputs import make_folder, write_outputs
 from cooperative.analysis.pcap_writer import PcapWriter
 from cooperative.files.atomic import appearing_whole
 from cooperative.sim.lights.scenery import light_scenery
 from cooperative.sim.scenario import Scenario
+from cooperative.sim.verdict import heat_result
 from cooperative.sim.world import World
+
+
+def open_world(scenario: Scenario, seed: int) -> World:
+    """Close it when the heat is over."""
+    if scenario.file.kind != "sumo":
+        return World(scenario, seed)
+    from cooperative.sim.sumo.world import SumoWorld  # an extra
+
+    return SumoWorld(scenario, seed)
 
 
 def run_heat(
@@ -31,7 +40,7 @@ def run_heat(
     `command` is shown in the report as the way to run the heat again. `watch` is called after every step.
     """
     started = time.perf_counter()
-    world = World(scenario, seed)
+    world = open_world(scenario, seed)
     with ExitStack() as files:
         files.callback(world.close)
         if out is not None:
@@ -46,7 +55,11 @@ def run_heat(
 
 def conclude(world: World, wall_s: float, command: str, out: Path | str | None) -> HeatResult:
     """Judges the heat as far as it has run."""
-    truth, scenario = world.recorder.truth(), world.scenario
+    if world.scenario.file.kind == "sumo":
+        from cooperative.sim.sumo.verdict import conclude_sumo
+
+        return conclude_sumo(world, wall_s, command, out)
+    truth = world.recorder.truth()
     scenery, course = world.stage.scenery(truth), None
     if world.stage.on_a_road:
         roads = {vehicle.id: vehicle.road for vehicle in world.recorder.vehicles}
@@ -56,24 +69,9 @@ def conclude(world: World, wall_s: float, command: str, out: Path | str | None) 
         scenery += light_scenery(lights, world.t)
     conduct, offences = measure_conduct(truth, course)
     measures = measure_collisions(truth) | world.stage.measure(truth) | measure_comfort(truth) | conduct
-    criteria, figures = judge_heat(measures, scenario.limits, scenario.file.waive)
     labels = {vehicle.id: vehicle.label for vehicle in truth.vehicles}
-    found = [
-        HeatEvent(round(t, 2), station, "offence", criterion, f"{labels[station]} {reason}", other)
-        for criterion, t, station, reason, other in offences
-    ]
-    result = HeatResult(
-        scenario=scenario.file.name,
-        seed=world.seed,
-        passed=all(criterion.passed for criterion in criteria),
-        simulated_s=round(world.t, 2),
-        wall_s=round(wall_s, 3),
-        criteria=criteria,
-        events=tuple(sorted([*world.events, *found], key=lambda event: event.t)),
-        conditions=scenario.file.conditions,
-        command=command,
-        figures=figures | world.radios.figures(world.nodes),
-    )
+    figures = world.radios.figures(world.nodes)
+    result = heat_result(world, measures, offences, labels, figures, wall_s, command)
     if out is not None:
         world.radios.write_trust(out)
         write_outputs(out, result, truth, scenery)

@@ -25,6 +25,7 @@ from cooperative.files.toml import (
 from cooperative.files.trace import SpeedTrace
 from cooperative.resources import data_folder
 from cooperative.sim.scenario import Scenario, ScenarioFile
+from cooperative.sim.sumo.config import anchored_config, check_sumo
 
 T = TypeVar("T", bound=msgspec.Struct)
 TRUCK, ORDINARY = "truck", "citroen-c4"
@@ -56,6 +57,7 @@ def load_scenario(
     file = msgspec.structs.replace(file, conditions=conditions)
     if trace is not None and file.kind != "platoon":
         raise InputError(f"{source}: only a platoon has a leader to follow a trace; try `platoon`")
+    outside = check_sumo(file, source)
     _check(file, source)
     names = {file.vehicle, TRUCK, ORDINARY, *(table.vehicle for table in file.vehicles if table.vehicle)}
     # A limit given on the command line holds under any conditions.
@@ -69,6 +71,7 @@ def load_scenario(
         limits=limits,
         trip_roads={n: load_road(file.map, trip.route) for n, trip in enumerate(file.trips) if trip.route},
         trace=trace,
+        outside=outside,
     )
 
 
@@ -86,6 +89,8 @@ def _as_key(name: str) -> str:
 def _anchored(table: Table, folder: Path) -> Table:
     """Makes the paths in a table hold from any directory."""
     anchor_teammate(table, folder)
+    if isinstance(sumo := table.get("sumo"), dict) and isinstance(config := sumo.get("config"), str):
+        sumo["config"] = anchored_config(config, folder)
     vehicles = table.get("vehicles")
     for part in (table, *(vehicles if isinstance(vehicles, list) else ())):
         for key in _FILE_KEYS if isinstance(part, dict) else ():

@@ -32,14 +32,17 @@ class Radios:
         signed = any(radio.security.policy != Policy.OFF for radio in radios)
         pki = self._pki = HeatPki(rng("pki"), epoch) if signed else None
         for entrant in entrants:
-            if pki and entrant.driver == "stack" and entrant.settings.radio.profile == Profile.ETSI:
-                entrant.credentials = self._enrol(entrant.id)
+            self.equip(entrant)
         self.forgers = make_forgers(file, entrants, pki, rng("forgers"), epoch)
         self.crowd = (
             Crowd(file.crowd, file.radio, file.stack.radio.congestion) if file.crowd.density else None
         )
         self.measured = self.crowd is not None or any(radio.congestion != Congestion.OFF for radio in radios)
         self._busiest = 0.0
+
+    def equip(self, entrant: Entrant) -> None:
+        if self._pki and entrant.driver == "stack" and entrant.settings.radio.profile == Profile.ETSI:
+            entrant.credentials = self._enrol(entrant.id)
 
     def _enrol(self, station_id: int) -> Credentials:
         assert self._pki is not None

@@ -24,6 +24,7 @@ from cooperative.sim.crowd import CrowdTable
 from cooperative.sim.driver.settings import OvertakeTable, PersonTable, TakeoverTable
 from cooperative.sim.lights.table import LightTable
 from cooperative.sim.site import SiteTable
+from cooperative.sim.sumo.table import SumoTable
 from cooperative.stack import StackSettings, VehicleProfile
 from cooperative.teammate.settings import TeammateSettings
 
@@ -163,6 +164,7 @@ class ScenarioFile(Settings, frozen=True, kw_only=True):
         "overtake",
         "signals",
         "route",
+        "sumo",
     ]
     cars: Annotated[int, msgspec.Meta(ge=1, le=MAX_CARS)]  # all road vehicles but those of `traffic`
     conditions: str = "nominal"
@@ -189,6 +191,7 @@ class ScenarioFile(Settings, frozen=True, kw_only=True):
     maneuvers: SiteTable = SiteTable()
     takeover: TakeoverTable = TakeoverTable()
     overtake: OvertakeTable = OvertakeTable()
+    sumo: SumoTable = SumoTable()
     teammate: TeammateSettings = TeammateSettings()
     person: PersonTable = PersonTable()
     vehicles: Annotated[tuple[VehicleTable, ...], msgspec.Meta(max_length=MAX_CARS)] = ()
@@ -220,3 +223,4 @@ class Scenario(msgspec.Struct, frozen=True, kw_only=True):
     limits: dict[str, float]
     trip_roads: dict[int, Road] = {}  # of the trips that have a route of their own, by their place
     trace: SpeedTrace | None = None  # in place of the platoon's `speeds`
+    outside: str = ""  # a digest of the files that SUMO reads, which a worker needs under the same paths

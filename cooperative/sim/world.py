@@ -2,9 +2,10 @@
 
 import math
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from cooperative.analysis.heat import HeatEvent
+from cooperative.errors import InputError
 from cooperative.events import Event
 from cooperative.geo.road import Road
 from cooperative.sim.actors import make_actor
@@ -48,6 +49,8 @@ class World:
 
         `make_stage` takes the place of the stage for the scenario's kind.
         """
+        if make_stage is None and scenario.file.kind == "sumo":
+            raise InputError(f"{scenario.source}: a heat in SUMO needs `coop run` or `coop campaign`")
         self.scenario, self.seed, self.epoch = scenario, seed, epoch
         self.steps = 0
         self.t, self.now = 0.0, epoch  # into the heat, and as Unix time
@@ -128,6 +131,17 @@ class World:
         for person in self.people:
             person.act(self._senses(person.car, seen))
         self.stage.direct(Moment(self.steps, self.t, self.now))
+        self._think(seen)
+        if self.traffic.drivers and self.scenario.trip_roads:
+            seen = [vehicle.seen_from(self.stage.road, self.t) for vehicle in self._everyone]
+        for driver in self.traffic.drivers:
+            driver.think(self._senses(driver, seen), ())
+        self._move(self._everyone)
+        self.traffic.step(PERIOD, self.vehicles, self.stage.signs)
+        self._tick()
+        self.recorder.record(self.t, self._everyone)
+
+    def _think(self, seen: list[Seen]) -> None:
         channel, steps = self.channel, self.steps
         self.radios.serve(self.nodes, channel)
         for node in self.nodes:
@@ -140,15 +154,13 @@ class World:
             if self.on_air is not None:
                 for frame in sent:
                     self.on_air(self.now, frame)
-        if self.traffic.drivers and self.scenario.trip_roads:
-            seen = [vehicle.seen_from(self.stage.road, self.t) for vehicle in self._everyone]
-        for driver in self.traffic.drivers:
-            driver.think(self._senses(driver, seen), ())
-        for vehicle in self._everyone:
+
+    def _move(self, vehicles: Sequence[Vehicle]) -> None:
+        for vehicle in vehicles:
             vehicle.slope = self._terrain(vehicle.road).slope(vehicle.along)
             vehicle.move(PERIOD)
-        self.traffic.step(PERIOD, self.vehicles, self.stage.signs)
+
+    def _tick(self) -> None:
         self.steps += 1
         self.t = self.steps * PERIOD
         self.now = self.epoch + self.t
-        self.recorder.record(self.t, self._everyone)

@@ -1,11 +1,13 @@
 import pickle
 import re
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 
 from cooperative.errors import InputError
 from cooperative.sim import load_scenario
+from cooperative.sim.heat import open_world
 from cooperative.sim.world import World
 
 ROOT = Path(__file__).parents[2]
@@ -24,7 +26,9 @@ def load(tmp_path):
 @pytest.mark.parametrize("path", sorted((ROOT / "scenarios").glob("*.toml")), ids=lambda path: path.stem)
 def test_each_built_in_scenario_survives_the_trip_to_a_worker_and_starts(path):
     scenario = pickle.loads(pickle.dumps(load_scenario(path.stem)))
-    assert len(World(scenario, 1).vehicles) == scenario.file.cars
+    with closing(open_world(scenario, 1)) as world:
+        # In SUMO they enter later.
+        assert len(world.vehicles) == (0 if scenario.file.kind == "sumo" else scenario.file.cars)
 
 
 def test_the_example_with_faults_starts():

@@ -39,12 +39,11 @@ def measure_conduct(truth: Truth, course: Course | None) -> tuple[Measures, list
 
 
 def _collisions(truth: Truth) -> Iterator[Offence]:
-    for one, other, step in contacts(truth):
+    for one, other, step in contacts(truth, only_ours=True):
         car, hit = (one, other) if one.ours else (other, one)
-        if car.ours:
-            velocities = [each.speed[step] * np.exp(1j * each.heading[step]) for each in (car, hit)]
-            reason = f"collides with {hit.label} at {abs(velocities[0] - velocities[1]) * 3.6:.0f} km/h"
-            yield Offence("own_collisions", float(truth.times[step]), car.id, reason, hit.id)
+        velocities = [each.speed[step] * np.exp(1j * each.heading[step]) for each in (car, hit)]
+        reason = f"collides with {hit.label} at {abs(velocities[0] - velocities[1]) * 3.6:.0f} km/h"
+        yield Offence("own_collisions", float(truth.times[step]), car.id, reason, hit.id)
 
 
 def _off_road(truth: Truth, ours: Sequence[Trajectory], asphalt: Sequence[Shape]) -> Iterator[Offence]:

@@ -20,9 +20,11 @@ class Measure(NamedTuple):
 # These allow no offence in any heat, whatever its limits. Away from a road, only the first applies,
 # and the last only where there are lights.
 STANDING = ("own_collisions", "off_road", "needless_braking", "needless_stops", "red_lights_run")
+SECOND_JUDGE = "sumo_collisions"  # stands too, where there is one
 
 MEASURES = {
     "own_collisions": Measure("", "Collisions that involve one of our cars, whoever is to blame"),
+    "sumo_collisions": Measure("", "The same, by SUMO's own account"),
     "off_road": Measure("", "Our cars of which any part left the asphalt, or the map"),
     "needless_braking": Measure("", "Braking over 2.5 m/s², or losing over 5 m/s, that nothing called for"),
     "needless_stops": Measure("", "Standing in a live lane with a free way ahead, and no fault"),
@@ -85,6 +87,14 @@ MEASURES = {
     "warning_delay": Measure("s", "From the hazard lights until the roadside unit has decoded the DENM"),
     "not_passed": Measure("", "Slow vehicles that our car had not overtaken at the end"),
     "crossed_without_yes": Measure("", "Times that our car left its lane without its driver's yes"),
+    "longest_standstill": Measure("s", "Of any of our cars"),
+    "arrived": Measure("", "Our cars that reached the end of their trip", True),
+    "collisions_among_others": Measure("", "Pairs of SUMO's own vehicles that touched, by its account"),
+    "traffic_trips": Measure("", "Vehicles that departed during the heat, ours and SUMO's", True),
+    "traffic_unfinished": Measure("", "Those of them that were still on their way at the end"),
+    "traffic_delay": Measure("s", "Their mean time loss, with any wait for room to depart"),
+    "traffic_stops": Measure("", "Times that one of them came to a stop, on average"),
+    "traffic_stopped": Measure("%", "Those of them that stopped at least once"),
     "oncoming_margin": Measure("s", "To meeting an oncoming vehicle, while our car is in its lane", True),
 }
 _SUFFIXES = {"": "", "%": "_percent", "m": "_m", "s": "_s", "km/h": "_kmh", "m/s²": "_mps2", "m/s³": "_mps3"}
@@ -124,8 +134,8 @@ def judge_heat(
     measures: Measures, limits: Limits, waived: Container[str]
 ) -> tuple[tuple[Criterion, ...], dict[str, float]]:
     """As `judge`, with the standing criteria first. No limit changes those; only a waiver lifts one."""
-    standing = {name: 0.0 for name in STANDING if name in measures}
-    own = {name: limit for name, limit in limits.items() if name not in STANDING}
+    standing = {name: 0.0 for name in (*STANDING, SECOND_JUDGE) if name in measures}
+    own = {name: limit for name, limit in limits.items() if name not in (*STANDING, SECOND_JUDGE)}
     criteria, figures = judge(measures, standing | own)
 
     def marked(criterion: Criterion) -> Criterion:

@@ -25,9 +25,11 @@ def bodies(car: Trajectory, steps: NDArray[np.intp]) -> NDArray[np.object_]:
     return polygons
 
 
-def contacts(truth: Truth) -> Iterator[tuple[Trajectory, Trajectory, int]]:
+def contacts(truth: Truth, only_ours: bool = False) -> Iterator[tuple[Trajectory, Trajectory, int]]:
     """Each pair of vehicles that touched, and the step at which they first did."""
     for one, other in combinations(truth.vehicles, 2):
+        if only_ours and not (one.ours or other.ours):
+            continue
         reach = (np.hypot(one.length, one.width) + np.hypot(other.length, other.width)) / 2
         near = np.flatnonzero(np.hypot(one.x - other.x, one.y - other.y) < reach)
         touching = near[shapely.intersects(bodies(one, near), bodies(other, near))] if len(near) else near

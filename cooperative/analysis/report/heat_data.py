@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 from shapely import LineString
 
-from cooperative.analysis.heat import HeatEvent, HeatResult, Series, Shape, Truth
+from cooperative.analysis.heat import HeatEvent, HeatResult, Series, Shape, Trajectory, Truth
 from cooperative.analysis.report.series import even_indices, gaps_ahead, nearest_distances, pack, plot_line
 
 # These budgets keep the page of the longest, fullest heat to a few megabytes.
@@ -38,9 +39,11 @@ def heat_data(result: HeatResult, truth: Truth, scenery: Sequence[Shape]) -> dic
     cars = truth.vehicles
     passing = {car.id for car in cars if car.passing}
     has_zone = any(shape.kind == "zone" for shape in scenery)
-    kept = even_indices(len(truth.times), REPLAY_POSES // len(cars))
+    at_a_time = sum(int(np.isfinite(car.x).sum()) for car in cars) / len(truth.times)
+    kept = even_indices(len(truth.times), int(REPLAY_POSES / at_a_time))
     # Positions about a nearby origin keep the page's numbers short.
-    origin = np.array([cars[0].x[0], cars[0].y[0]]).round()
+    first = np.isfinite(cars[0].x).argmax()
+    origin = np.array([cars[0].x[first], cars[0].y[first]]).round()
     return {
         "times": pack(truth.times[kept], 0.001),
         "vehicles": [
@@ -52,21 +55,33 @@ def heat_data(result: HeatResult, truth: Truth, scenery: Sequence[Shape]) -> dic
                 "keepsLeft": bool(car.lane[0] > 1),  # the side of the road where its label stands
                 "length": car.length,
                 "width": car.width,
-                "x": pack(car.x[kept] - origin[0], 0.01),
-                "y": pack(car.y[kept] - origin[1], 0.01),
-                "heading": pack(_unwrapped(car.heading)[kept], 0.001),
-                "speed": pack(car.speed[kept], 0.01),
             }
+            | _motion(car, kept, origin)
             for car in cars
         ],
         "scenery": [_shape(shape, origin) for shape in scenery if shape.points],
-        "plots": _plots(truth, has_zone),
+        "plots": _plots(truth, has_zone) if len(passing) < len(cars) else [],
+        "oneRoad": truth.one_road,
         "stations": [
             {"id": id_, "label": label}
             for id_, label in station_labels(result, truth).items()
             if id_ not in passing
         ],
         "events": shown_events(result.events),
+    }
+
+
+def _motion(car: Trajectory, kept: NDArray[np.intp], origin: Series) -> dict[str, object]:
+    """From the moment before it came to the one after it went: `first` counts the times left out."""
+    there = np.flatnonzero(np.isfinite(car.x[kept]))
+    first, last = (max(int(there[0]) - 1, 0), int(there[-1]) + 2) if len(there) else (0, 1)
+    kept = kept[first:last]
+    return {
+        "first": first,
+        "x": pack(car.x[kept] - origin[0], 0.01),
+        "y": pack(car.y[kept] - origin[1], 0.01),
+        "heading": pack(_unwrapped(car.heading)[kept], 0.001),
+        "speed": pack(car.speed[kept], 0.01),
     }
 
 
@@ -88,28 +103,31 @@ def _shape(shape: Shape, origin: Series) -> dict[str, object]:
 
 def _plots(truth: Truth, has_zone: bool) -> list[dict[str, object]]:
     cars = truth.vehicles
-    most = min(LINE_POINTS, PLOT_POINTS // sum(not car.passing for car in cars))
+    named = [car for car in cars if not car.passing]
+    most = min(LINE_POINTS, PLOT_POINTS // len(named))
 
     def plot(title: str, unit: str, least_span: float, series: Sequence[Series]) -> dict[str, object]:
         lines = [
             {"id": car.id, **plot_line(truth.times, values, 0.001, most)}
-            for car, values in zip(cars, series, strict=True)
-            if not car.passing
+            for car, values in zip(named, series, strict=True)
         ]
         return {"title": title, "unit": unit, "leastSpan": least_span, "lines": lines}
 
     return [
         plot(
-            "Distance to the nearest vehicle in any lane, centre to centre", "m", 1.0, nearest_distances(cars)
+            "Distance to the nearest vehicle in any lane, centre to centre",
+            "m",
+            1.0,
+            nearest_distances(cars, named),
         )
-        if has_zone
-        else plot("Bumper gap to the car ahead in the lane", "m", 1.0, gaps_ahead(cars)),
-        plot("Speed", "km/h", 2.0, [car.speed * 3.6 for car in cars]),
-        plot("Acceleration", "m/s²", 0.5, [car.acceleration for car in cars]),
+        if has_zone or not truth.one_road
+        else plot("Bumper gap to the car ahead in the lane", "m", 1.0, gaps_ahead(cars, named)),
+        plot("Speed", "km/h", 2.0, [car.speed * 3.6 for car in named]),
+        plot("Acceleration", "m/s²", 0.5, [car.acceleration for car in named]),
         plot(
             f"Lateral position, left of the centre of {'its lane' if has_zone else 'lane 1'}",
             "m",
             1.0,
-            [car.lateral for car in cars],
+            [car.lateral for car in named],
         ),
     ]

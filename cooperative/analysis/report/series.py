@@ -48,10 +48,10 @@ def plot_line(times: Series, values: Series, resolution: float, most: int) -> di
     return {"x": pack(times[kept], 0.001), "y": pack(values[kept], resolution)}
 
 
-def gaps_ahead(vehicles: Sequence[Trajectory]) -> list[Series]:
+def gaps_ahead(vehicles: Sequence[Trajectory], of: Sequence[Trajectory] | None = None) -> list[Series]:
     """Each vehicle's bumper gap to the next one in its lane; NaN with none ahead, or off the road."""
     gaps = []
-    for car in vehicles:
+    for car in of or vehicles:
         gap = np.full(len(car.along), np.nan)
         for other in vehicles:
             if other is not car:
@@ -62,10 +62,10 @@ def gaps_ahead(vehicles: Sequence[Trajectory]) -> list[Series]:
     return gaps
 
 
-def nearest_distances(vehicles: Sequence[Trajectory]) -> list[Series]:
+def nearest_distances(vehicles: Sequence[Trajectory], of: Sequence[Trajectory] | None = None) -> list[Series]:
     """Each vehicle's distance, centre to centre, to the nearest other one; NaN when it is alone."""
     distances = []
-    for car in vehicles:
+    for car in of or vehicles:
         squared = np.full(len(car.x), np.nan)
         for other in vehicles:
             if other is not car:

@@ -71,6 +71,7 @@ def fingerprint(scenario: Scenario) -> str:
             (code_digest(), file, scenario.profiles, scenario.limits, road.layout, line, speeds)
         )
     )
+    digest.update(scenario.outside.encode())
     for _, reference in file.classes():
         if path := source_file(reference):
             digest.update(path.read_bytes())

@@ -10,8 +10,8 @@ from cooperative.sim.campaign.journal import HeatRecord, Journal, failed_heat, f
 from cooperative.sim.campaign.outputs import write_campaign
 from cooperative.sim.campaign.summary import CampaignResult, summarise
 from cooperative.sim.campaign.workers import Work, cores, on_cluster, on_local_cores
+from cooperative.sim.heat import open_world
 from cooperative.sim.scenario import Scenario
-from cooperative.sim.world import World
 
 
 class Variant(NamedTuple):
@@ -34,7 +34,8 @@ def run_campaign(
 ) -> CampaignResult:
     """Writes `heats.jsonl`, `heats.csv`, `campaign.json` and `report.html`, also when it is interrupted."""
     for variant in variants:
-        World(variant.scenario, seeds[0])  # a scenario that cannot start is bad input, not many failed heats
+        # A scenario that cannot start is bad input, not many failed heats.
+        open_world(variant.scenario, seeds[0]).close()
     folder = make_folder(out)
     journal = Journal(folder / "heats.jsonl", HeatRecord)
     keys = [fingerprint(variant.scenario) for variant in variants]

@@ -1,18 +1,20 @@
 // Puts a heat's page together from the data of heat_data.py.
-coop.heat = (({ times: packedTimes, vehicles, scenery, plots, stations, events }) => {
+coop.heat = (({ times: packedTimes, vehicles, scenery, plots, stations, events, oneRoad }) => {
   const { unpack } = coop;
   const place = (id) => document.getElementById(id);
   const times = unpack(packedTimes);
   const tracks = vehicles.map((vehicle, index) => {
     const [x, y, heading, speed] = [vehicle.x, vehicle.y, vehicle.heading, vehicle.speed].map(unpack);
-    return new coop.Track({ ...vehicle, times, x, y, heading, speed, colour: vehicle.passing ? coop.PASSING : coop.colour(index) });
+    const its = times.slice(vehicle.first, vehicle.first + x.length);
+    return new coop.Track({ ...vehicle, times: its, x, y, heading, speed, colour: vehicle.passing ? coop.PASSING : coop.colour(index) });
   });
   const track = (id) => tracks.find((candidate) => candidate.id === id);
   const log = new coop.EventLog(events, stations.map((station) => ({ ...station, colour: track(station.id)?.colour })));
 
   const player = new coop.Player(place("player"), times[0], Math.max(times.at(-1), events.at(-1)?.t ?? 0));
   const shapes = scenery.map((shape) => ({ ...shape, x: unpack(shape.x), y: unpack(shape.y) }));
-  const replay = new coop.Replay(place("replay"), { tracks, scenery: shapes, log, player });
+  const area = oneRoad ? undefined : { ...coop.Replay.areaAround(tracks), label: "The network" };
+  const replay = new coop.Replay(place("replay"), { tracks, scenery: shapes, log, player, area });
   const legend = new coop.Legend(place("legend"), tracks.filter(({ passing }) => !passing));
   for (const plot of plots) {
     const lines = plot.lines.map(({ id, x, y }) => {
