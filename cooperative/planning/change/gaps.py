@@ -10,6 +10,7 @@ from cooperative.planning.scene import Neighbour, Scene
 
 _CLOSING_TIME = 2.0  # s for which two cars may go on closing before the gap is as asked
 _OPENING_TIME = 3.5  # s in which the following law makes up an error of the gap
+_OPENING_SHARE = 0.2  # of a partner's speed, by which a car is slower while much of its gap is missing
 _LEAST_OPENING = 2.0  # m/s under a partner's speed that a car may always drive
 _REACH = 200.0  # m ahead and behind
 SIDES = {Intention.LEFT: 1, Intention.RIGHT: -1}
@@ -86,6 +87,10 @@ def fall_in_behind(
     floor = min(lawful / 2, partner.speed - _LEAST_OPENING)
     affordable = partner.gap_ahead - context.spacing.gap(speed) + _OPENING_TIME * max(speed - floor, 0.0)
     plan.targets.append(Target(partner, Role.PARTNER, min(extra, affordable)))
+    # Gaps grow with the speed, and the following law opens them no faster for that.
+    missing = context.spacing.gap(speed) + extra - partner.gap_ahead
+    if (opening := min(_OPENING_SHARE * partner.speed, missing / _OPENING_TIME)) > _LEAST_OPENING:
+        plan.speed = min(plan.speed, max(partner.speed - opening, floor))
 
 
 def make_room(context: Context, scene: Scene, plan: Plan, partner: Neighbour, least: float = 0.0) -> None:

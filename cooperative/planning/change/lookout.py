@@ -52,12 +52,14 @@ class Lookout:
 
     def nothing_hidden(self, lane: int, traffic: Iterable[Neighbour]) -> bool:
         ego = self._scene.ego
-        known, in_lane = self._lanes.next_known(ego, lane), (other for other in traffic if other.lane == lane)
-        return (
-            known is not None
-            and known[0] <= 0
-            and self._context.distances.clear_of_unknown(ego.speed, known, self.traffic_speed, in_lane)
-        )
+        if (known := self._lanes.next_known(ego, lane)) is None or known[0] > 0:
+            return False
+        # What may have come from behind since the survey has not got past a vehicle in that stretch.
+        in_lane, (start, end) = [other for other in traffic if other.lane == lane], known
+        surveyed = start - self.traffic_speed * (ego.time - self._lanes.time)
+        if any(surveyed < other.offset < 0 for other in in_lane):
+            start = surveyed
+        return self._context.distances.clear_of_unknown(ego.speed, (start, end), self.traffic_speed, in_lane)
 
     def room_to_move_up(self, lane: int, speed: float, in_front: Sequence[Neighbour]) -> float:
         """The metres to spare behind `in_front`, once we are in the stretch that the radar has seen."""

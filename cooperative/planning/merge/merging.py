@@ -81,7 +81,12 @@ class MergingCar(MergeRole):
 
     def _observe(self, scene: Scene) -> None:
         traffic = self._traffic = gaps.traffic_in(self._context, scene, self.lane)
-        self._slot = find_slot(scene, self.lane, traffic, self.passed_over, self._slot.ahead, self._sought)
+        sought = self._sought
+        if sought is None and not (self._unheard or self._change.sees_beside(self.side)):
+            # Behind the last witness nobody would see the gap.
+            last = next((other for other in reversed(traffic) if could_witness(other)), None)
+            sought = last.key if last and last.key not in self._refused else None
+        self._slot = find_slot(scene, self.lane, traffic, self.passed_over, self._slot.ahead, sought)
         # A vehicle that stands behind us will never go by.
         self.passed_over.intersection_update(v.key for v in traffic if v.speed > _STANDING or v.offset > 0)
         self._queue = [

@@ -8,7 +8,7 @@ from cooperative.planning.exits import exit_from, roadworks
 from cooperative.planning.lane import LaneDriver
 from cooperative.planning.merge import rules
 from cooperative.planning.merge.role import MergeRole
-from cooperative.planning.merge.slot import is_to_merge
+from cooperative.planning.merge.slot import could_witness, is_to_merge
 from cooperative.planning.plan import Plan
 from cooperative.planning.scene import Neighbour, Scene
 
@@ -16,6 +16,7 @@ _AHEAD = 1.0  # m between centres, for a car to count as ahead
 _CLEARLY_AHEAD = 10.0  # m, to ask a car that has a partner already
 _IN_LANE = 0.5  # m from our lane's centre
 _REACH = 150.0  # m
+_WITNESS_GAPS = 3.0  # following distances within which the last car of platoon A is waited for
 _DECELERATION = 1.2  # m/s²; a car that would take more to stay behind is passed instead
 _UNEQUIPPED_REACH = 45.0  # m; farther away it may only have a weak radio
 _WAITS = 4.0  # m/s under the traffic's speed; a vehicle this slow is not looking for a gap ahead of us
@@ -52,6 +53,23 @@ class YieldingCar(MergeRole):
         if "make-room" in outputs and self._partner is not None:
             least = self._context.spacing.gap(scene.ego.speed) + _IN_THE_BEAM * ("keep-in-beam" in outputs)
             gaps.make_room(self._context, scene, plan, self._partner, least)
+        if self._organised and self.state != "platooning" and (last := self._last_to_witness()) is not None:
+            gaps.make_room(self._context, scene, plan, last)
+
+    def _last_to_witness(self) -> Neighbour | None:
+        """Only the last car of platoon B can witness for the last of A, so it falls behind that early."""
+        scene, lane, last = self._scene, self._driver.lane, None
+        reach = _WITNESS_GAPS * self._context.spacing.gap(scene.ego.speed)
+        for other in scene.neighbours:
+            if other.iclcm is None or not -_REACH < other.offset < reach:
+                continue
+            if other.lane == lane and other.offset < 0 and could_witness(other):
+                return None
+            if is_to_merge(other, lane) and self._bound_for_us(other) and other.speed > _WAITS:
+                # One that names us is lining up behind us.
+                ours = other.iclcm.forward_id != scene.station_id and other.key != self._given_up[0]
+                last = other if ours and other.offset > -reach else None
+        return last
 
     def _pair(self, partner: Neighbour | None) -> None:
         self._partner = partner
