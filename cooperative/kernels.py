@@ -26,15 +26,24 @@ def _modules(**packages: str) -> tuple[str, ...]:
 
 
 COMPILED = _modules(
-    geo="angles arcs box",
-    perception="association clocks correction ego existence kalman motion placing plausibility senders"
-    " sources stations track tracker visibility",
+    geo="angles arcs box its_time",
+    its="outbox station",
+    its__network="build parse router tables",
+    perception="association clocks correction ego existence kalman lanes motion placing plausibility reports"
+    " senders sources stations track tracker visibility",
+    control="following longitudinal",
+    actuation="interface mapping overrides response screening speed",
+    sim="channel object_sensor",
+    sim__plant="driveline plant",
+    sim__radar="clutter radars sight tracks",
 )
 # Not compiled, but the binaries rely on the types and constants that these declare.
 DECLARING = _modules(
     geo="geometry numbers",
-    its__services="awareness",
+    its__network="packet",
+    its__services="awareness own_state",
     perception="measurements neighbour settings",
+    actuation="calibration messages",
 )
 
 

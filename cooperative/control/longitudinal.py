@@ -45,13 +45,14 @@ class Longitudinal:
         followed = [target for target in plan.targets if target.role is not Role.DOUBTED]
         self._followers = {target.vehicle.key: self._follower(target.vehicle) for target in followed}
         headway = self._headway(dt, ego, plan.ahead)
-        wanted = min(
-            [self._cruise(ego, plan), *(self._follow(dt, ego, target, headway) for target in followed)]
-        )
+        wanted = self._cruise(ego, plan)
+        needed: float = -(plan.acceleration or 0.0)
+        for target in followed:
+            wanted = min(wanted, self._follow(dt, ego, target, headway))
         for target in plan.targets:
+            needed = max(needed, self._needed(ego, target))
             if target.role is Role.DOUBTED:
                 wanted = min(wanted, self._approach_doubted(ego, target.vehicle, plan.speed))
-        needed = max([-(plan.acceleration or 0.0), *(self._needed(ego, target) for target in plan.targets)])
         if plan.stop_in is not None:
             driven, speed = self._after_reaction(ego)
             for_line = braking.stop_at_line(plan.stop_in - driven, speed, plan.stop_deceleration)

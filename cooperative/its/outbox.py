@@ -4,8 +4,9 @@ import math
 from collections import deque
 from collections.abc import Callable
 from enum import Enum, auto
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
+import msgspec
 from msgspec.structs import replace
 
 from cooperative.geo.its_time import NETWORK_WRAP_MS, generation_delta_time, to_its
@@ -40,7 +41,7 @@ _Wish = Port | _Other | Outgoing
 _CAM, _ICLCM, _CPM = Port.CAM, Port.ICLCM, Port.CPM  # looking a member up is slow
 
 
-class _Moment(NamedTuple):
+class _Moment(msgspec.Struct):
     now: float
     measured_at: float
     own: OwnState
@@ -101,7 +102,8 @@ class Outbox:
         return []
 
     def _due(self, moment: _Moment) -> list[_Wish]:
-        now, due = moment.now, list[_Wish]()
+        now = moment.now
+        due: list[_Wish] = []
         if self._cams.due(now, moment.own):
             due.append(_CAM)
         if moment.iclcm is not None and self._iclcm_pacer.due(now):
@@ -121,7 +123,8 @@ class Outbox:
 
     def _frame(self, wish: _Wish, moment: _Moment, sign: Sign | None) -> bytes | None:
         """None if the wish has lapsed while it waited."""
-        now, measured_at, own, fix, source, iclcm = moment
+        now, measured_at, own = moment.now, moment.measured_at, moment.own
+        fix, source, iclcm = moment.fix, moment.source, moment.iclcm
         router, port = self._router, wish if type(wish) is Port else None
         if wish is _CAM:
             cam = self._cams.compose(now, measured_at, own, fix)

@@ -89,11 +89,12 @@ def gate(
 def assign(pairs: Sequence[Pair]) -> dict[int, Track]:
     """The track of each measurement that has one, by the measurement's index. No track gets two."""
     owners = {index: track for _, track, index in pairs}
-    tracks = list(dict.fromkeys(track for _, track, _ in pairs))
+    tracks = list({track: None for _, track, _ in pairs})
     if len(owners) == len(tracks) == len(pairs):
         return owners
     indices = list(owners)
-    row_of, column_of = ({item: place for place, item in enumerate(items)} for items in (tracks, indices))
+    row_of = {track: row for row, track in enumerate(tracks)}
+    column_of = {index: column for column, index in enumerate(indices)}
     costs = [[_NO_MATCH] * len(indices) for _ in tracks]
     for cost, track, index in pairs:
         costs[row_of[track]][column_of[index]] = cost

@@ -7,12 +7,15 @@ few, and the measurements' errors are independent. They give what filterpy's gen
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from filterpy.kalman import ExtendedKalmanFilter
 from numpy.typing import NDArray
 
+from cooperative.deferring import deferred
 from cooperative.geo.numbers import Floats, Index, floats
 from cooperative.perception import motion
 from cooperative.perception.motion import ACCELERATION, HEADING, SPEED, YAW_RATE, State, X, Y
+
+with deferred("filterpy.stats", "logpdf"):  # scipy.stats would take a third of the start
+    from filterpy.kalman import ExtendedKalmanFilter
 
 Matrix = NDArray[np.float64]
 # Measured minus expected, so that the caller can wrap angles; its deviation; its derivative by each state.

@@ -11,7 +11,7 @@ STALE = 0.4  # s; the challenge's limit for the age of a station's data
 SILENT = 3.0  # s; longer than any outage that we expect to end
 
 
-class Neighbour(msgspec.Struct, kw_only=True):
+class Neighbour(msgspec.Struct, kw_only=True, gc=False):
     key: int  # stays the same through a change of station id
     station_id: int | None = None
     offset: float  # m from our centre to its centre, along our lane

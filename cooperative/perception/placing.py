@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from operator import attrgetter
 
 from cooperative.geo.arcs import Arcs
 from cooperative.geo.geometry import Geometry
@@ -14,6 +15,7 @@ from cooperative.perception.senders import Sender
 from cooperative.perception.settings import TrackingSettings
 from cooperative.perception.track import MOVING, TRUSTED_MOTION, Track
 
+_OFFSET = attrgetter("offset")
 _STEP = 0.04  # s since a track was last placed, as a hint for the search
 _SEEN = 0.25  # s; three scans
 _LANE_HYSTERESIS = 0.4  # m past the line before a vehicle counts to the next lane
@@ -42,7 +44,7 @@ class Placer:
         scale = self._arcs.scale(ego.along, ego.lateral)
         known, self._before = self._before, {}
         placed = [self._place(ego, scale, track, known.get(track.key), senders) for track in tracks]
-        placed.sort(key=lambda other: -other.offset)
+        placed.sort(key=_OFFSET, reverse=True)
         return placed
 
     def _place(

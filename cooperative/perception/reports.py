@@ -74,9 +74,12 @@ class Reports:
             return False
         said_free = min((math.inf if message.mio_range is None else message.mio_range) - _MATCH, _PLAIN_VIEW)
         # A ghost sends no iCLCM, and an honest radar does look through it.
-        rears = [v.rear for v in neighbours if v.lane == reporter.lane and v.fresh and v is not named]
-        rears += [-self._own_length / 2] if ego.lane == reporter.lane and message.mio_id != own_id else []
-        return any(0 < rear - front < said_free for rear in rears)
+        for other in neighbours:
+            between = other.lane == reporter.lane and other is not named
+            if between and 0 < other.offset - other.length / 2 - front < said_free and other.fresh:
+                return True
+        passes_us = ego.lane == reporter.lane and message.mio_id != own_id
+        return passes_us and 0 < -self._own_length / 2 - front < said_free
 
     def _measured(self, ego: Ego, reporter: Neighbour, named: Neighbour | None) -> list[Measurement]:
         """Teams disagree on the bearing's sign, so the object is taken to be in its reporter's lane."""

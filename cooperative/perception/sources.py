@@ -1,7 +1,7 @@
 """The one type of measurement that the tracker takes, and how each source becomes it."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import msgspec
 
@@ -35,7 +35,7 @@ _CLASSES: dict[StationType, ObjectClass] = {
 }
 
 
-class Measurement(msgspec.Struct, kw_only=True):
+class Measurement(msgspec.Struct, kw_only=True, gc=False):
     """An object in UTM, at the step's time. Its covariance is given by deviations along and across `axis`."""
 
     x: float
@@ -156,21 +156,26 @@ def _add_box(measurement: Measurement, found: DetectedObject, mount: RadarMount)
     measurement.velocity_std = speed_std, _UNMEASURED_ACROSS_SPEED if found.left_speed is None else speed_std
 
 
-def _distinct(objects: Sequence[RadarObject]) -> Iterator[tuple[float, RadarObject]]:
+def _distinct(objects: Sequence[RadarObject]) -> list[tuple[float, RadarObject]]:
     """By range, without twins and without what is not a number."""
-    ranged = [
+    ranged: list[tuple[float, int, RadarObject]] = [
         (math.hypot(found.forward, found.left), index, found)
         for index, found in enumerate(objects)
         if math.isfinite(found.forward + found.left + found.forward_speed + (found.left_speed or 0.0))
     ]
     ranged.sort()
-    recent: list[tuple[float, RadarObject]] = []
+    distinct: list[tuple[float, RadarObject]] = []
     for distance, _, found in ranged:
-        recent = [entry for entry in recent if distance - entry[0] < _TWINS]
-        for _, kept in recent:
-            apart = math.hypot(found.forward - kept.forward, found.left - kept.left)
-            if apart < _TWINS and abs(found.forward_speed - kept.forward_speed) < _TWINS:
-                break
-        else:
-            recent.append((distance, found))
-            yield distance, found
+        if not _has_twin(distance, found, distinct):
+            distinct.append((distance, found))
+    return distinct
+
+
+def _has_twin(distance: float, found: RadarObject, nearer: list[tuple[float, RadarObject]]) -> bool:
+    for its_distance, kept in reversed(nearer):
+        if distance - its_distance >= _TWINS:
+            break
+        apart = math.hypot(found.forward - kept.forward, found.left - kept.left)
+        if apart < _TWINS and abs(found.forward_speed - kept.forward_speed) < _TWINS:
+            return True
+    return False

@@ -46,12 +46,11 @@ class Sight:
         distance = math.hypot(x - view.x, y - view.y)
         bearing = math.atan2(y - view.y, x - view.x) - view.heading
         doubt = margin / max(distance, 1.0)
-        return not any(
-            start < distance
-            and abs(math.remainder(bearing - middle, math.tau)) < half + doubt
-            and whose is not owner
-            for start, middle, half, whose in self.shadows
-        )
+        for start, middle, half, whose in self.shadows:
+            behind = start < distance and whose is not owner
+            if behind and abs(math.remainder(bearing - middle, math.tau)) < half + doubt:
+                return False
+        return True
 
     def shows_all(self, points: NDArray[np.complex128]) -> NDArray[np.bool_]:
         """The same for many points, as x + iy, and without a margin."""

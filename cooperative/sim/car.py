@@ -19,6 +19,7 @@ from cooperative.sim.senses import Senses
 from cooperative.sim.vehicle import Vehicle
 from cooperative.stack import DriverRequest, Inputs, Outputs, Stack
 
+_SIDES = {Blinker.LEFT: 1, Blinker.RIGHT: -1}
 _LONGEST_CAR = 8.0  # m; CommonRoad has no truck with a mass
 _BODY = 30.0  # m that two centres may lie farther apart than a radar and the face that it sees
 
@@ -76,7 +77,7 @@ class Car(Vehicle):
         self.x, self.y, self.heading, self.speed = plant.x, plant.y, plant.heading, plant.speed
         self.acceleration, self.yaw_rate = plant.acceleration, plant.yaw_rate
         self.along, self.lateral, _ = self.road.locate(plant.x, plant.y, self.along + plant.speed * dt)
-        self.goal_lane = self.lane + {Blinker.LEFT: 1, Blinker.RIGHT: -1}.get(plant.blinker, 0)
+        self.goal_lane = self.lane + _SIDES.get(plant.blinker, 0)
 
 
 class StackCar(Car):

@@ -11,6 +11,7 @@ from cooperative.sim.gcdc_router import GcdcRouter
 from cooperative.sim.propagation import air_time, busy_ratio, propagation
 from cooperative.sim.vehicle import Node
 
+_Inbox = defaultdict[int, list[bytes]]  # by the step of arrival
 _ROUNDING = 1e-6
 _LOAD_SPAN = 0.2  # s over which the load is measured
 
@@ -64,10 +65,8 @@ class Channel:
         self._crowd_load = crowd.load if crowd else 0.0
         self._period = period
         self._rng = rng
-        self._inboxes: dict[int, defaultdict[int, list[bytes]]] = {
-            node.id: defaultdict(list) for node in nodes
-        }
-        self._links = {
+        self._inboxes: dict[int, _Inbox] = {node.id: defaultdict(list) for node in nodes}
+        self._links: dict[int, list[tuple[Node, _Link, _Inbox, random.Random]]] = {
             sender.id: [
                 (node, _Link(), self._inboxes[node.id], sender.chance or node.chance or rng)
                 for node in nodes
@@ -111,9 +110,10 @@ class Channel:
         fading = propagation(radio.power, radio.data_rate) if radio.fading or self._crowd else None
         if fading or self._measured:
             self._measure_loads(t)
-            self._air_times[sender.id] += sum(air_time(len(frame), radio.data_rate) for frame in frames)
-        loss = steady_loss = radio.loss if radio.burst is None or radio.loss == 1 else 0.0
-        soonest, latest = (self._steps(latency) for latency in radio.latency)
+            self._air_times[sender.id] += sum([air_time(len(frame), radio.data_rate) for frame in frames])
+        steady_loss: float = radio.loss if radio.burst is None or radio.loss == 1 else 0.0
+        loss = steady_loss
+        soonest, latest = self._steps(radio.latency[0]), self._steps(radio.latency[1])
         reach, beyond = radio.range, radio.background + self._crowd_load
         for node, link, inbox, rng in self._links[sender.id]:
             if t >= link.changes_at or radio is not link.radio:

@@ -2,12 +2,12 @@
 
 import math
 import random
-from collections import deque
 
 from msgspec.structs import replace
 
 from cooperative.geo.angles import wrap_angle
 from cooperative.perception import LaneLines
+from cooperative.sim.latency import LatencyQueue
 from cooperative.sim.radar.tracks import Drift
 from cooperative.sim.senses import Senses
 from cooperative.sim.vehicle import Vehicle
@@ -24,7 +24,7 @@ class SimulatedLaneCamera:
         self._vehicle, self._rng, self._drift = vehicle, rng, Drift(rng)
         self._fitted = vehicle.entrant.profile.sensors.lane_camera is not None
         self._blind_until = -math.inf
-        self._on_the_way: deque[tuple[float, LaneLines]] = deque()
+        self._on_the_way = LatencyQueue[LaneLines]()
 
     def read(self, senses: Senses) -> LaneLines | None:
         """The lines that arrive in this step. They bear the time of their arrival, by the car's clock."""
@@ -35,10 +35,10 @@ class SimulatedLaneCamera:
             and senses.step % _STEPS_A_FRAME
             and (lines := self._look(senses.t))
         ):
-            waiting.append((senses.t + sensors.lane_latency, lines))
-        if not waiting or waiting[0][0] > senses.t + 1e-6:
+            waiting.put(senses.t + sensors.lane_latency, lines)
+        if (arrived := waiting.take(senses.t)) is None:
             return None
-        return replace(waiting.popleft()[1], time=senses.now + sensors.clock_offset)
+        return replace(arrived, time=senses.now + sensors.clock_offset)
 
     def _look(self, t: float) -> LaneLines | None:
         vehicle, interval = self._vehicle, _STEPS_A_FRAME * PERIOD

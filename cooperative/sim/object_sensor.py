@@ -3,7 +3,6 @@
 import cmath
 import math
 import random
-from collections import deque
 from collections.abc import Sequence
 from typing import Protocol
 
@@ -11,6 +10,7 @@ from cooperative.geo.angles import wrap_angle
 from cooperative.geo.box import Box
 from cooperative.perception import DetectedObject, ObjectList, ObjectSensor
 from cooperative.sim.conditions import SensorConditions
+from cooperative.sim.latency import LatencyQueue
 from cooperative.sim.radar.sight import Beam, Sight
 from cooperative.sim.radar.tracks import Ids, Target, draw_life
 from cooperative.sim.senses import Body, Senses
@@ -39,17 +39,17 @@ class ObjectSensors:
     def __init__(self, vehicle: Carrier, mounts: Sequence[ObjectSensor], rng: random.Random) -> None:
         self._vehicle = vehicle
         self._sensors = [_Sensor(vehicle, mount, rng) for mount in mounts]
-        self._on_the_way: deque[tuple[float, list[tuple[DetectedObject, ...]]]] = deque()
+        self._on_the_way = LatencyQueue[list[tuple[DetectedObject, ...]]]()
 
     def scan(self, senses: Senses) -> tuple[ObjectList, ...]:
         """The lists that arrive in this step. They bear the time of their arrival, by the car's clock."""
         sensors, waiting = self._vehicle.sensors, self._on_the_way
         if self._sensors and sensors.objects and senses.step % _STEPS_A_LIST == 0:
-            waiting.append((senses.t + sensors.object_latency, [one.scan(senses) for one in self._sensors]))
-        if not waiting or waiting[0][0] > senses.t + 1e-6:
+            waiting.put(senses.t + sensors.object_latency, [one.scan(senses) for one in self._sensors])
+        if (arrived := waiting.take(senses.t)) is None:
             return ()
         now = senses.now + sensors.clock_offset
-        return tuple(ObjectList(now, objects, index) for index, objects in enumerate(waiting.popleft()[1]))
+        return tuple(ObjectList(now, objects, index) for index, objects in enumerate(arrived))
 
 
 class _Sensor:
@@ -85,7 +85,8 @@ class _Sensor:
         return [self._false[1]] if self._false is not None and t < self._false[0] else []
 
     def _report(self, t: float, beam: Beam, body: Body) -> DetectedObject | None:
-        vehicle, rng, box = self._vehicle, self._rng, body.box
+        vehicle, rng = self._vehicle, self._rng
+        box: Box = body.box
         sensors = vehicle.sensors
         if (target := self._targets.get(body.key)) is None:
             target = self._targets[body.key] = Target(rng)

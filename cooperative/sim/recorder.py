@@ -27,11 +27,13 @@ class TruthRecorder:
         for car in vehicles:
             if car not in self._motions:
                 self._motions[car] = len(self._times), array("d")
-            self._motions[car][1].extend(
-                (car.x, car.y, car.heading, car.speed, car.acceleration, car.along, car.lateral, car.lane)
+                if car.ours:
+                    self._orders[car] = array("d")
+            self._motions[car][1].fromlist(
+                [car.x, car.y, car.heading, car.speed, car.acceleration, car.along, car.lateral, car.lane]
             )
             if car.ours:
-                self._orders.setdefault(car, array("d")).extend(self._orders_for(car))
+                self._orders[car].fromlist([*self._orders_for(car)])
         self._times.append(t)
 
     def truth(self) -> Truth:

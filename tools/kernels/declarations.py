@@ -18,7 +18,7 @@ _MAPPINGS = {"dict", "defaultdict", "Mapping"}
 
 
 class Type(NamedTuple):
-    """`kind` is a scalar's name, "Floats", "tuple", "items", "mapping", "object", or empty if unknown."""
+    """`kind` is a scalar's name, "Floats", "Random", "tuple", "items", "mapping", "object", or empty."""
 
     kind: str = ""
     parts: tuple["Type", ...] = ()
@@ -52,6 +52,12 @@ class Definition(NamedTuple):
         return Type("object", of=base if base and base.is_native else self)
 
     @property
+    def _is_public(self) -> bool:
+        """Users may add fields to such a class, or patch it, so it stays a class of Python's."""
+        package = kernels.PACKAGE / self.module.name.split(".")[1] / "__init__.py"
+        return f'"{self.name}"' in package.read_text(encoding="utf-8")
+
+    @property
     def is_native(self) -> bool:
         """Whether it becomes a C function, or a class whose fields are those of a C struct."""
         node = self.node
@@ -59,7 +65,7 @@ class Definition(NamedTuple):
             return False
         if isinstance(node, ast.ClassDef):
             shared = any(isinstance(s, ast.Assign | ast.AnnAssign) and s.value for s in node.body)
-            return not (node.bases or node.decorator_list or shared)
+            return not (node.bases or node.decorator_list or shared or self._is_public)
         return isinstance(node, ast.FunctionDef) and can_be_native(node)
 
 
@@ -135,6 +141,8 @@ class Module:
                 return self.meaning(left)._replace(optional=True)
             case ast.Name("float" | "complex" | "int" | "bool" | "Index" | "Floats" as kind):
                 return Type(kind)
+            case ast.Attribute(ast.Name("random"), "Random"):
+                return Type("Random")
             case ast.Name("Finite" | "NonNegative" | "Positive"):
                 return FLOAT
             case ast.Subscript(ast.Name(name), inner):

@@ -175,7 +175,7 @@ class Scope:
             base, name = self.types[call.func.value], call.func.attr
             if base.of and name in methods(base.of):
                 return base.of.module.meaning(methods(base.of)[name].returns)
-            if name in ("gauss", "uniform", "random", "expovariate") and "rng" in ast.unparse(call.func):
+            if name in ("gauss", "uniform", "random", "expovariate") and base.kind == "Random":
                 return FLOAT
             of_a_mapping = {
                 "get": base.part(1)._replace(optional=given[1:] != [base.part(1)]),

@@ -9,7 +9,7 @@ import copy
 import math
 from textwrap import indent
 
-from tools.kernels.declarations import UNKNOWN, Definition, Module, Type, can_be_native
+from tools.kernels.declarations import COMPLEX, FLOAT, UNKNOWN, Definition, Module, Type, can_be_native
 from tools.kernels.inference import IN_C, REAL, Scope, fields
 
 _SCALARS = {"float": "double", "complex": "double complex", "Index": "Py_ssize_t", "bool": "bint"}
@@ -51,8 +51,8 @@ class Translation:
             return self.name_of(of.of)
         if of.kind == "Floats":
             return "c_array"
-        if of.kind == "tuple" and not of.optional and len(of.parts) > 1 and set(of.parts) == {Type("float")}:
-            return f"({', '.join(['double'] * len(of.parts))})"
+        if of.kind == "tuple" and not of.optional and of.parts[1:] and {*of.parts} <= {FLOAT, COMPLEX}:
+            return f"({', '.join(map(self.c_type, of.parts))})"
         return "object" if of.optional else _SCALARS.get(of.kind, "object")
 
     def _top(self, node: ast.stmt) -> str:

@@ -5,9 +5,8 @@ once. A car at rest does not roll backwards, as with a hill holder.
 """
 
 from collections import deque
+from itertools import pairwise
 from math import exp
-
-import numpy as np
 
 from cooperative.actuation import Calibration
 from cooperative.sim.plant.deviation import Deviation
@@ -33,7 +32,9 @@ class Driveline:
         self._drag = _AIR_DENSITY / 2 * drivetrain.drag_area / mass
         self._rolling = _GRAVITY * drivetrain.rolling_resistance
         way = 1.0 if brake.curve[-1][0] > brake.curve[0][0] else -1.0
-        self._way, self._cable = way, np.array([(way * position, held) for position, held in brake.curve]).T
+        self._way = way
+        cable = [(way * position, held) for position, held in brake.curve]
+        self._cable: list[tuple[tuple[float, float], tuple[float, float]]] = list(pairwise(cable))
         self._time = 0.0
         self._force = self._asked = self.losses
         self._on_the_way: deque[tuple[float, float]] = deque()  # when each demand takes hold, and its force
@@ -57,7 +58,11 @@ class Driveline:
         return share / (share + self._pedal_slope * (1 - share))
 
     def pressure_at(self, motor_position: float) -> float:
-        return float(np.interp(self._way * motor_position, *self._cable))
+        pulled = self._way * motor_position
+        for (start, low), (end, high) in self._cable:
+            if pulled < end:
+                return (high - low) / (end - start) * max(pulled - start, 0.0) + low
+        return high
 
     def advance(self, dt: float, force: float) -> float:
         """Returns the distance covered, with `force` asked of engine and brakes."""

@@ -3,10 +3,9 @@
 import cmath
 import math
 import random
-from collections import deque
-from collections.abc import Iterator
 
 from cooperative.perception import RadarMount, RadarObject, RadarScan
+from cooperative.sim.latency import LatencyQueue
 from cooperative.sim.radar.clutter import Clutter
 from cooperative.sim.radar.sight import Beam, Sight, Sighting
 from cooperative.sim.radar.tracks import Ids, Slot, Target, draw_life
@@ -26,17 +25,17 @@ class Radars:
         self._phase = rng.randrange(STEPS_A_SCAN)
         mounts = vehicle.entrant.profile.sensors.radars
         self._radars = [_Radar(vehicle, mount, rng, index == 0) for index, mount in enumerate(mounts)]
-        self._on_the_way: deque[tuple[float, list[tuple[RadarObject, ...]]]] = deque()
+        self._on_the_way = LatencyQueue[list[tuple[RadarObject, ...]]]()
 
     def scan(self, senses: Senses) -> tuple[RadarScan, ...]:
         """The scans that arrive in this step. They bear the time of their arrival, by the car's clock."""
         sensors, waiting = self._vehicle.sensors, self._on_the_way
         if senses.step % STEPS_A_SCAN == self._phase and sensors.radar:
-            waiting.append((senses.t + sensors.radar_latency, [radar.scan(senses) for radar in self._radars]))
-        if not waiting or waiting[0][0] > senses.t + 1e-6:
+            waiting.put(senses.t + sensors.radar_latency, [radar.scan(senses) for radar in self._radars])
+        if (arrived := waiting.take(senses.t)) is None:
             return ()
         now = senses.now + sensors.clock_offset
-        return tuple(RadarScan(now, objects, index) for index, objects in enumerate(waiting.popleft()[1]))
+        return tuple(RadarScan(now, objects, index) for index, objects in enumerate(arrived))
 
 
 class _Radar:
@@ -66,8 +65,9 @@ class _Radar:
         objects = [report for sighting in found for report in self._reports(t, beam, sighting)]
         return tuple(objects[: vehicle.sensors.radar_objects])
 
-    def _reports(self, t: float, beam: Beam, sighting: Sighting) -> Iterator[RadarObject]:
-        vehicle, rng, (body, place, on_axis, length) = self._vehicle, self._rng, sighting
+    def _reports(self, t: float, beam: Beam, sighting: Sighting) -> list[RadarObject]:
+        vehicle, rng, body, length = self._vehicle, self._rng, sighting.body, sighting.length
+        place, on_axis = sighting.place, sighting.on_axis
         sensors, distance, is_point = vehicle.sensors, abs(place), not body.box.length
         if on_axis is not None and not sensors.radar_nearest_point:
             place = on_axis
@@ -85,14 +85,16 @@ class _Radar:
         velocity += complex(closing, sideways * _ACROSS_SPEED_NOISE) * sensors.radar_speed_std * growth
 
         first, twin = target.slots
+        reports = []
         if (id_ := self._keep(t, first, None if is_point else sensors.radar_life)) is not None:
-            yield RadarObject(id_, place.real, place.imag, velocity.real, velocity.imag, length)
+            reports.append(RadarObject(id_, place.real, place.imag, velocity.real, velocity.imag, length))
         if is_point or distance >= sensors.radar_twins_within:
             twin.release(t, self._ids)
         elif (id_ := self._keep(t, twin, sensors.radar_life)) is not None:
             along, across, _, _ = target.twin_drift.step(kept)
             place += complex(along * _TWINS_APART[0], across * _TWINS_APART[1])
-            yield RadarObject(id_, place.real, place.imag, velocity.real, velocity.imag, length)
+            reports.append(RadarObject(id_, place.real, place.imag, velocity.real, velocity.imag, length))
+        return reports
 
     def _keep(self, t: float, slot: Slot, lives: tuple[float, float, float] | None) -> int | None:
         """The id under which a track is reported now, if it is."""
