@@ -203,7 +203,15 @@ class ScenarioFile(Settings, frozen=True, kw_only=True):
     judge: dict[str, NonNegative] = {}  # a limit for each measure that is judged; without any, no collision
     judge_under: dict[str, dict[str, NonNegative]] = {}  # in place of `judge`, by the name of the conditions
     waive: tuple[
-        Literal["own_collisions", "off_road", "needless_braking", "needless_stops", "red_lights_run"], ...
+        Literal[
+            "own_collisions",
+            "sumo_collisions",
+            "off_road",
+            "needless_braking",
+            "needless_stops",
+            "red_lights_run",
+        ],
+        ...,
     ] = ()
 
     def classes(self) -> list[tuple[str, str]]:

@@ -13,6 +13,7 @@ import numpy as np
 from cooperative.analysis.heat import Series, Trajectory, Truth
 from cooperative.analysis.judge.ahead import Ahead, Mask, near_in_time, spells, vehicles_ahead
 from cooperative.analysis.judge.course import Course, Duty, Offence
+from cooperative.analysis.judge.junctions import holding_junctions, to_next_sign
 from cooperative.analysis.judge.lights import holding_lights
 from cooperative.geo.road import SPACING, Road
 
@@ -30,6 +31,7 @@ _BEND_DISTANCES = (10.0, 20.0, 40.0, 80.0, 160.0)  # m
 _STANDING = 0.3  # m/s
 _STANDS_FOR = 5.0  # s; time enough to hear a signal and pull away
 _FREE_WAY = 5.0  # m/s that the timid driver would reach: over 12 m more than the standstill distance
+_LOOKS_FROM, _CREEPING = 5.0, 1.0  # m before a give-way line, and m/s from there on
 _SLOWING = 0.2  # m/s²
 
 
@@ -42,18 +44,22 @@ class _Call(NamedTuple):
 
 def find_needless(truth: Truth, car: Trajectory, course: Course) -> Iterator[Offence]:
     duty, road = course.duties[car.id], course.roads[car.id]
+    ahead = list(vehicles_ahead(truth, car, course.roads))
     calls = [
         _line(car, duty),
         *(_light(car, duty, *held) for held in holding_lights(truth, car, course)),
-        *(_vehicle(truth, car, duty, v) for v in vehicles_ahead(truth, car, course.roads)),
+        _approach(car.speed, holding_junctions(truth, car, road, ahead) - duty.standstill, 0.0),
+        *(_vehicle(truth, car, duty, other) for other in ahead),
     ]
     way = np.min([call.speed for call in calls], axis=0)
-    bends = _bends(car, road)
-    deceleration = np.max([duty.braking, bends.deceleration, *(call.deceleration for call in calls)], axis=0)
+    passing = _bends(car, road), _sign(car, road)  # these slow a car, but do not keep it standing
+    deceleration = np.max([duty.braking, *(call.deceleration for call in (*calls, *passing))], axis=0)
     # Brakes take as long to let go as to bite, so a braking test goes on slowing the car after its end.
     excused = _excused(car, duty)
     tested = near_in_time(truth, duty.braking > 0, _REACTION, 0.0)
-    timid = np.where(excused | tested, 0.0, np.min([way, duty.speed, bends.speed], axis=0))
+    timid = np.where(
+        excused | tested, 0.0, np.min([way, duty.speed, *(call.speed for call in passing)], axis=0)
+    )
     yield from _braking(truth, car, timid, np.where(excused, np.inf, deceleration))
 
     in_a_lane = np.abs(car.lateral - (car.lane - 1) * road.layout.lane_width) <= road.layout.lane_width / 2
@@ -97,6 +103,11 @@ def _approach(speed: Series, room: Series, front_speed: Series | float) -> _Call
 
 def _line(car: Trajectory, duty: Duty) -> _Call:
     return _approach(car.speed, duty.stop_at - car.along - car.length / 2 - duty.standstill, 0.0)
+
+
+def _sign(car: Trajectory, road: Road) -> _Call:
+    look = _approach(car.speed, to_next_sign(car, road) - _LOOKS_FROM, 0.0)
+    return _Call(np.maximum(look.speed, _CREEPING), look.deceleration)
 
 
 def _light(car: Trajectory, duty: Duty, distance: Series, wait: Series) -> _Call:
