@@ -91,7 +91,7 @@ class Fleet:
         entrant.id, entrant.road = FIRST_ID + len(self.trips), road
         entrant.along, entrant.lane, entrant.off_centre = along, lane, lateral - road.lane_centre(lane)
         speed = min(libsumo.vehicle.getSpeed(name), self._table.speed)
-        entrant.speed = itinerary.entry_speed(along + entrant.length / 2, speed)
+        entrant.speed = itinerary.entry_speed(along + entrant.length / 2, lane, speed)
         entrant.mission = Mission(kind="route", speed=self._table.speed)
         return entrant
 

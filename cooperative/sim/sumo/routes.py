@@ -11,6 +11,7 @@ from cooperative.geo.route import End, quickest_route
 from cooperative.sim.sumo.levels import Overpass, overpasses
 from cooperative.sim.sumo.network import Network
 
+PULL_OUT = 30.0  # m before the end of its lane at which a car may wait
 _RUN_OUT = 1.0  # m/s² with which a car begins to stop for the end of its map
 # A car is handed over no faster than it would itself have come to that place.
 _CORNERING, _SLOWING, _START_UP = 2.0, 1.5, 1.5  # m/s², m/s² and s
@@ -22,8 +23,8 @@ class Itinerary(NamedTuple):
     length: float  # m of the route itself
     overpasses: list[Overpass]
 
-    def entry_speed(self, along: float, speed: float) -> float:
-        """SUMO's drivers take any bend at the limit or above it, and need no time to start up."""
+    def entry_speed(self, along: float, lane: int, speed: float) -> float:
+        """SUMO's drivers take any bend at the limit, change lane in no room, and need no start-up."""
         road, blind = self.road, speed * _START_UP
         ahead = [
             along + step * SPACING for step in range(round((blind + speed**2 / (2 * _SLOWING)) / SPACING) + 1)
@@ -33,6 +34,8 @@ class Itinerary(NamedTuple):
             for place in ahead
         ]
         bounds += [(line.along, 0.0) for line in road.stop_lines(along, ahead[-1])]
+        if leave := road.lane_exit(lane, along):
+            bounds.append((max(leave.along - PULL_OUT, along), 0.0))
         # The speed v with v² = squared + 2 _SLOWING (distance - v _START_UP), and no lower than the bound.
         lost = _SLOWING * _START_UP
         return min(

@@ -19,13 +19,13 @@ from cooperative.sim.sumo.lights import Lights
 from cooperative.sim.sumo.logbook import Logbook
 from cooperative.sim.sumo.network import Network
 from cooperative.sim.sumo.others import LOOK_EVERY, Other, Others
+from cooperative.sim.sumo.routes import PULL_OUT
 from cooperative.sim.sumo.session import Session
 from cooperative.sim.vehicle import Node, Vehicle
 from cooperative.sim.world import World
 
 LONGEST = 3600.0  # s of a heat, whose truth is held in memory
 _RADIO_RANGE = 500.0  # m; conditions without fading would carry a frame across the whole town
-_PULL_OUT = 30.0  # m before the end of its lane at which a car may wait
 _WEAVING = 400.0  # m before a lane must be left, within which its cars and those beside it seek gaps
 
 
@@ -49,7 +49,7 @@ class SumoStage(Stage):
         return Orders(
             car.entrant.mission.speed if car.brake is None else 0.0,
             car.brake or 0.0,
-            own.along - _PULL_OUT if own else math.inf,
+            own.along - PULL_OUT if own else math.inf,
             any(leave and leave.along - along < _WEAVING for leave in exits.values()),
             car.impaired,
         )
