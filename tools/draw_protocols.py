@@ -10,6 +10,7 @@ from cooperative.planning import IntersectionPlanner, PlanningSettings
 from cooperative.planning.change.change import LaneChange
 from cooperative.planning.emergency import Corridor
 from cooperative.planning.machine import Rule, TableMachine
+from cooperative.planning.membership.table import Member
 from cooperative.planning.merge.merging import MergingCar
 from cooperative.planning.merge.yielding import YieldingCar
 from cooperative.planning.platoon import Heat
@@ -22,6 +23,7 @@ MACHINES: dict[type[TableMachine], Settings] = {
     LaneChange: _DEFAULTS.merge,
     MergingCar: _DEFAULTS.merge,
     YieldingCar: _DEFAULTS.merge,
+    Member: _DEFAULTS.membership,
     IntersectionPlanner: _DEFAULTS.intersection,
     Corridor: _DEFAULTS.corridor,
 }

@@ -10,7 +10,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, cast, get_args
 
 import typer
 
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 _KEYS = (
     "Type, then press Enter: e engages, d disengages, a number sets the speed in km/h, q quits."
     " When the car asks at a traffic light, g lets it go on."
+    " For a platoon, type lead, join, join-left, join-right or leave."
 )
 _FASTEST = 250.0  # km/h
 _SWITCH_INTERVAL = 0.0005  # s for which another thread may keep a step waiting; Python's own is 5 ms
@@ -107,6 +108,7 @@ def _print_events(now: float, inputs: "Inputs", outputs: "Outputs") -> None:
 
 
 def _read_keys(live: "Drive") -> None:
+    from cooperative.planning.membership.settings import PlatoonRequest
     from cooperative.stack import DriverRequest
 
     with suppress(OSError):
@@ -118,6 +120,8 @@ def _read_keys(live: "Drive") -> None:
                 live.request(DriverRequest(engage=word == "e"))
             elif word == "g":
                 live.request(DriverRequest(go_ahead=True))
+            elif word in get_args(PlatoonRequest):
+                live.request(DriverRequest(platoon=cast(PlatoonRequest, word)))
             elif re.fullmatch(r"\d+(\.\d*)?", word, re.ASCII) and float(word) <= _FASTEST:
                 live.request(DriverRequest(set_speed=float(word) / 3.6))
                 _say(f"Set speed: {float(word):g} km/h")

@@ -37,7 +37,6 @@ class RadioSettings(Settings, frozen=True):
     profile: Profile = Profile.GCDC2016
     cam_rate: _Rate = 25.0  # Hz, in gcdc2016; in etsi the vehicle's motion triggers CAMs
     iclcm_rate: _Rate = 25.0  # Hz
-    membership_rate: _Rate = 5.0  # Hz, and only while the car is in a platoon or seeks one
     send_cams: bool = True  # without CAMs, beacons keep the station in others' location tables
     low_frequency_interval: Positive = 0.5  # s between CAMs with lights, role and path, as ETSI has it
     beacon_interval: Positive = 3.0  # s of silence before a beacon, GeoNetworking's default
@@ -48,6 +47,7 @@ class RadioSettings(Settings, frozen=True):
     security: SecuritySettings = SecuritySettings()
     congestion: Congestion = Congestion.OFF
     cpm: bool = False  # tell others what the sensors see, and read what they tell
+    membership_rate: _Rate = 10.0  # Hz, in either profile, while the car is in a platoon or seeks one
 
     def __post_init__(self) -> None:
         used = {

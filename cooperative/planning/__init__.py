@@ -4,6 +4,7 @@ from cooperative.planning.change.change import Wish
 from cooperative.planning.context import Context, Crossing, Mission
 from cooperative.planning.intersection import IntersectionPlanner
 from cooperative.planning.lights.light import Colour, Light, SignalLine
+from cooperative.planning.membership.settings import PlatoonStatus
 from cooperative.planning.merge.planner import MergePlanner
 from cooperative.planning.plan import Intent, PathPoint, Plan, Planner, Role, Target
 from cooperative.planning.platoon import PlatoonPlanner
@@ -26,6 +27,7 @@ __all__ = [
     "Planner",
     "PlanningSettings",
     "PlatoonPlanner",
+    "PlatoonStatus",
     "Role",
     "RoutePlanner",
     "Scene",

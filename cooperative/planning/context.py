@@ -30,6 +30,7 @@ class Mission(msgspec.Struct, frozen=True, kw_only=True):
     platoon: Platoon = Platoon.NONE
     wait_for_start: bool = False
     crossing: Crossing | None = None
+    membership: Literal["off", "lead", "join"] = "off"  # until the driver asks for something else
 
 
 class Context(msgspec.Struct, frozen=True, kw_only=True):

@@ -5,7 +5,8 @@ from typing import Protocol
 
 import msgspec
 
-from cooperative.its import Intention, Platoon
+from cooperative.its import Intention, Membership, Platoon
+from cooperative.planning.membership.settings import PlatoonStatus
 from cooperative.planning.scene import Neighbour, Scene
 
 
@@ -57,6 +58,8 @@ class Plan(msgspec.Struct, kw_only=True):
     state: str = ""
     question: str = ""  # why the car stands until its driver lets it go on
     intent: Intent = msgspec.field(default_factory=Intent)
+    membership: Membership | None = None  # to send
+    platoon: PlatoonStatus | None = None  # once the mission or the driver has asked for one
 
     @property
     def ahead(self) -> Neighbour | None:

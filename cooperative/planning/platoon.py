@@ -6,6 +6,7 @@ from cooperative.planning.context import Context
 from cooperative.planning.emergency import Corridor
 from cooperative.planning.lane import LaneDriver
 from cooperative.planning.machine import Rule, TableMachine
+from cooperative.planning.membership.driving import Platooning
 from cooperative.planning.plan import Plan
 from cooperative.planning.scene import Scene
 
@@ -58,6 +59,7 @@ class PlatoonPlanner:
         self.context = context
         self.driver = LaneDriver(context, scene)
         self.change = LaneChange(context, self.driver, scene)
+        self.platooning = Platooning(context, self.driver, self.change, scene)
         self.heat = Heat(context, scene)
         self.corridor = Corridor(context, scene.now)
         self.platoon = context.mission.platoon
@@ -83,7 +85,8 @@ class PlatoonPlanner:
         else:
             plan = self.driver.plan(scene, speed)
         plan.state = self.corridor.state if self.corridor.open else self.heat.state
-        self.change.step(scene, plan, self.wish(scene), self.may_manoeuvre(scene))
+        wish = self.platooning.step(scene, plan, self.wish(scene))
+        self.change.step(scene, plan, wish, self.may_manoeuvre(scene))
         plan.intent.platoon = self.platoon
         plan.intent.ready = waiting
         plan.intent.tail = self.platoon != Platoon.NONE and not any(

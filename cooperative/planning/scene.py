@@ -2,11 +2,12 @@
 
 import msgspec
 
-from cooperative.its import Hazard, Platoon
+from cooperative.its import Hazard, Membership, Platoon
 from cooperative.perception import Ego
 from cooperative.perception.lanes import Lanes, LaneStretch
 from cooperative.perception.neighbour import SILENT, STALE, Neighbour
 from cooperative.planning.lights.light import Light
+from cooperative.planning.membership.settings import PlatoonRequest
 
 __all__ = ["SILENT", "STALE", "Neighbour", "PlacedHazard", "Scene", "Signals"]
 
@@ -38,6 +39,8 @@ class Scene(msgspec.Struct, kw_only=True):
     lanes: Lanes | None = None  # what is known of each lane; the stack always gives it
     lights: list[Light] = []  # of our lane, from near to far
     go_ahead: bool = False  # the driver says yes to the last plan's `question`, in this step
+    platoon_request: PlatoonRequest | None = None  # the driver's, in this step
+    memberships: list[Membership] = []  # heard in this step
 
     def stretches(self, lane: int) -> list[LaneStretch]:
         """The lane from behind to ahead, as free, occupied and unknown stretches."""

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import msgspec
 
+from cooperative.planning.membership.settings import MembershipSettings
 from cooperative.settings import NonNegative, Positive, Settings
 
 _StationId = Annotated[int, msgspec.Meta(ge=0, le=4_294_967_295)]
@@ -114,6 +115,7 @@ class PlanningSettings(Settings, frozen=True):
     corridor: CorridorSettings = CorridorSettings()
     lights: LightSettings = LightSettings()
     organiser_ids: tuple[_StationId, _StationId] = (0, 100)  # the first and the last whose signals count
+    membership: MembershipSettings = MembershipSettings()
 
     def __post_init__(self) -> None:
         if self.organiser_ids[0] > self.organiser_ids[1]:

@@ -81,10 +81,13 @@ class MissionTable(Settings, frozen=True):
     platoon: Literal["none", "A", "B"] = "none"
     wait_for_start: bool = False
     crossing: CrossingTable | None = None
+    membership: Literal["off", "lead", "join"] = "off"
 
     def __post_init__(self) -> None:
         if (self.kind == "intersection") != (self.crossing is not None):
             raise ValueError('kind = "intersection" and [mission.crossing] go together')
+        if self.kind == "intersection" and self.membership != "off":
+            raise ValueError('kind = "intersection" forms no platoon; take `membership` out')
         if self.kind == "merge" and self.platoon == "none":
             raise ValueError('a merge needs platoon = "A" (the lane that ends) or "B"')
 
@@ -95,6 +98,7 @@ class MissionTable(Settings, frozen=True):
             platoon=Platoon[self.platoon.upper()],
             wait_for_start=self.wait_for_start,
             crossing=self.crossing.crossing() if self.crossing else None,
+            membership=self.membership,
         )
 
 

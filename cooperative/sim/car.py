@@ -103,6 +103,8 @@ class StackCar(Car):
             set_speed_rate=self.set_speed_rate,
             brake=self.brake,
             station_id=self.pseudonym,
+            go_ahead=self.go_ahead,
+            platoon=self.platoon_request,
         )
 
     def think(self, senses: Senses, frames: Sequence[bytes]) -> Sequence[bytes]:

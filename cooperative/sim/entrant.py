@@ -73,8 +73,11 @@ def places(scenario: Scenario, least: int, most: int, organisers: int = 0) -> in
     return scenario.file.cars - others
 
 
-def enter(scenario: Scenario, labels: list[str], rng: random.Random) -> list[Entrant]:
-    """An entrant for each label. The stage then gives each its place and mission."""
+def enter(scenario: Scenario, labels: list[str], rng: random.Random | None) -> list[Entrant]:
+    """An entrant for each label. The stage then gives each its place and mission.
+
+    Without `rng`, it is for the stage to call `vary_fleet`.
+    """
     tables = {table.label.lower(): table for table in scenario.file.vehicles if table.position is None}
     entrants = [
         _entrant(scenario, FIRST_ID + index, label, tables.pop(label.lower(), VehicleTable(label)))
@@ -85,7 +88,8 @@ def enter(scenario: Scenario, labels: list[str], rng: random.Random) -> list[Ent
             f"{scenario.source}: no car is labelled `{table.label}`; choose from {', '.join(labels)},"
             " or give it a `position` to add it"
         )
-    _vary(scenario, entrants, rng)
+    if rng is not None:
+        vary_fleet(scenario, entrants, rng)
     return entrants
 
 
@@ -159,7 +163,7 @@ def _teammate(file: ScenarioFile, station_id: int) -> TeammateSettings | None:
     return file.teammate if station_id == FIRST_ID else replace(file.teammate, driver=None)
 
 
-def _vary(scenario: Scenario, entrants: list[Entrant], rng: random.Random) -> None:
+def vary_fleet(scenario: Scenario, entrants: list[Entrant], rng: random.Random) -> None:
     fleet = scenario.file.fleet
     free = [entrant for entrant in entrants if not entrant.fixed]
     trucks = rng.sample(free, min(fleet.trucks, len(free)))

@@ -23,6 +23,7 @@ from cooperative.sim.conditions import (
 from cooperative.sim.crowd import CrowdTable
 from cooperative.sim.driver.settings import OvertakeTable, PersonTable, TakeoverTable
 from cooperative.sim.lights.table import LightTable
+from cooperative.sim.platoon_cues import MembershipTable
 from cooperative.sim.site import SiteTable
 from cooperative.sim.sumo.table import SumoTable
 from cooperative.stack import StackSettings, VehicleProfile
@@ -165,6 +166,7 @@ class ScenarioFile(Settings, frozen=True, kw_only=True):
         "signals",
         "route",
         "sumo",
+        "membership",
     ]
     cars: Annotated[int, msgspec.Meta(ge=1, le=MAX_CARS)]  # all road vehicles but those of `traffic`
     conditions: str = "nominal"
@@ -192,6 +194,7 @@ class ScenarioFile(Settings, frozen=True, kw_only=True):
     takeover: TakeoverTable = TakeoverTable()
     overtake: OvertakeTable = OvertakeTable()
     sumo: SumoTable = SumoTable()
+    membership: MembershipTable = MembershipTable()
     teammate: TeammateSettings = TeammateSettings()
     person: PersonTable = PersonTable()
     vehicles: Annotated[tuple[VehicleTable, ...], msgspec.Meta(max_length=MAX_CARS)] = ()

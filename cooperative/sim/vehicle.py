@@ -8,6 +8,7 @@ from msgspec.structs import replace
 from cooperative.events import Event
 from cooperative.geo.box import Box
 from cooperative.geo.road import Road
+from cooperative.planning.membership.settings import PlatoonRequest
 from cooperative.sim.conditions import RadioConditions
 from cooperative.sim.entrant import Entrant
 from cooperative.sim.senses import OnTheRoad, Seen, Senses, gap_between
@@ -61,6 +62,8 @@ class Vehicle(Node):
         self.set_speed_rate = 0.0
         self.stack_down = False
         self._along_others: dict[Road, float] = {}  # where it last was, on roads that are not its own
+        self.platoon_request: PlatoonRequest | None = None
+        self.go_ahead = False
 
     @property
     def impaired(self) -> bool:

@@ -151,6 +151,7 @@ class World:
             for event in node.events:
                 self.log(node.id, event)
             node.events.clear()
+            self.stage.overhear(node, sent)
             if self.on_air is not None:
                 for frame in sent:
                     self.on_air(self.now, frame)

@@ -22,6 +22,7 @@ from cooperative.planning import (
 )
 from cooperative.planning.hazards import HazardPlacer, traffic_speed
 from cooperative.planning.lights.placing import LightPlacer
+from cooperative.planning.membership.settings import PlatoonRequest
 from cooperative.planning.signals import SignalListener
 from cooperative.stack.announcing import BreakdownWarning, compose_iclcm, handshake_events
 from cooperative.stack.engaging import Engagement
@@ -78,6 +79,7 @@ class Stack:
         self._focus: set[int] = set()
         self._iclcm: Iclcm | None = None
         self._set_speed: float | None = None
+        self._platoon_request: PlatoonRequest | None = None  # kept until there is a scene
         self._engaged = self._asked_to_merge = False
         self._time: float | None = None
 
@@ -181,6 +183,7 @@ class Stack:
                 self._set_speed = request.set_speed
             else:
                 self._events.append(Event("health", "set speed refused", f"{request.set_speed} is no speed"))
+        self._platoon_request = request.platoon or self._platoon_request
         if request.station_id not in (None, self.station.station_id) and self.station.signs:
             self.station.change_pseudonym(request.station_id)
         elif request.station_id not in (None, self.station.station_id):
@@ -226,11 +229,14 @@ class Stack:
             lanes=lanes,
             lights=self._lights.lights(now, ego, self.station.lights.junctions),
             go_ahead=request.go_ahead,
+            platoon_request=self._platoon_request,
+            memberships=received.memberships,
             set_speed=self._set_speed,
             engaged=self._engaged,
             sensors_sound=level in (Level.FULL, Level.NO_RADIO),
             all_radars_live=supervisor.all_radars_live,
         )
+        self._platoon_request = None
         return scene, level
 
     def _plan(self, scene: Scene, level: Level, request: DriverRequest) -> Plan:
@@ -287,7 +293,7 @@ class Stack:
         )
         if self.station.cpm is not None:
             self.station.cpm.perceive(self._world.seen_objects(scene.now))
-        return self.station.transmit(scene.now, own, iclcm)
+        return self.station.transmit(scene.now, own, iclcm, plan.membership)
 
     def _drain_events(self) -> tuple[Event, ...]:
         events = tuple(self._events)

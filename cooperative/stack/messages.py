@@ -7,6 +7,7 @@ from cooperative.control import Demand
 from cooperative.events import Event
 from cooperative.perception import GnssFix, LaneLines, ObjectList, RadarScan, WheelSpeeds
 from cooperative.planning import Plan, Scene
+from cooperative.planning.membership.settings import PlatoonRequest
 from cooperative.planning.team.messages import Cooperation, TeamInput
 from cooperative.stack.health import Level
 
@@ -23,6 +24,7 @@ class DriverRequest(msgspec.Struct, frozen=True, kw_only=True):
     external_control: ControlCommand | None = None  # from another planner, if the profile allows one
     external_state: StateCommand | None = None
     go_ahead: bool = False  # yes to the plan's `question`, for this step
+    platoon: PlatoonRequest | None = None  # holds until the next one
 
 
 class Inputs(msgspec.Struct, frozen=True, kw_only=True):

@@ -23,8 +23,8 @@ def test_the_bits_are_those_of_the_schema():
     assert decode_message(Port.MEMBERSHIP, payload) == decode_plainly(Port.MEMBERSHIP, payload) == SECOND
 
 
-@pytest.mark.parametrize(("membership", "count"), [(None, 0), (SECOND, 10)])
-def test_it_is_sent_five_times_a_second_and_only_by_a_car_that_has_one(membership, count):
+@pytest.mark.parametrize(("membership", "count"), [(None, 0), (SECOND, 20)])
+def test_it_is_sent_ten_times_a_second_and_only_by_a_car_that_has_one(membership, count):
     car = station(7)
     frames = [f for step in range(50) for f in car.transmit(NOW + step * STEP, state(), Iclcm(), membership)]
     assert len(messages(frames, Membership)) == count

@@ -4,6 +4,7 @@ from cooperative.planning import IntersectionPlanner, PlanningSettings
 from cooperative.planning.change.change import LaneChange
 from cooperative.planning.emergency import Corridor
 from cooperative.planning.machine import Rule, TableMachine
+from cooperative.planning.membership.table import Member
 from cooperative.planning.merge.merging import MergingCar
 from cooperative.planning.merge.yielding import YieldingCar
 from cooperative.planning.platoon import Heat
@@ -15,6 +16,7 @@ MACHINES = {
     YieldingCar: SETTINGS.merge,
     IntersectionPlanner: SETTINGS.intersection,
     Corridor: SETTINGS.corridor,
+    Member: SETTINGS.membership,
     Heat: SETTINGS.lane,
 }
 

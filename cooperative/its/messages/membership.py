@@ -15,7 +15,7 @@ class Place(IntEnum):
     """Where the sender is, as seen from the line of its platoon."""
 
     IN_LINE = 0
-    ENTERING = 1  # admitted, and still in the next lane
+    ENTERING = 1  # in the next lane, and has a place or wants one
     SPLIT = 2  # another vehicle is between it and the member ahead
     LEAVING = 3
 

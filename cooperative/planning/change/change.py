@@ -42,6 +42,7 @@ class Wish(msgspec.Struct, frozen=True):
     gap: Gap | None = None  # that a protocol has chosen; without it, the car finds one
     agreed: bool = True  # False while a protocol waits for a partner's consent
     may_begin: bool = True  # False before an organiser's zone
+    ordered: bool = False  # by the driver, who is then asked as soon as only a blind spot holds the car back
 
 
 class LaneChange(TableMachine):
@@ -179,10 +180,16 @@ class LaneChange(TableMachine):
     def out_of_room(self) -> bool:
         return self._room_to_move_up() < -2 * self._settings.extra_gap - self._context.spacing.standstill / 2
 
+    def _only_blind(self) -> bool:
+        return self.blind() and all(self.leaves_room(other) for other in self._traffic)
+
     def _ask(self, plan: Plan, may_ask: bool) -> None:
         """Early enough for the driver to look and answer before the car must slow for the end of its lane."""
         if not may_ask:
             self._asking = False
+        elif not self._asking and self._wish is not None and self._wish.ordered and self._only_blind():
+            self._asking = True
+            self._events.append(Event("escape", "ask the driver", _QUESTIONS[self.side]))
         elif not self._asking and (room := self._driver.lane_ends_in) is not None:
             speed = max(self._scene.ego.speed, plan.speed)
             slowing = speed**2 / (2 * plan.stop_deceleration) + speed * self._context.reaction_time

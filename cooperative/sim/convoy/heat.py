@@ -108,6 +108,10 @@ class Convoy:
             kind = KitCar if self._kit and entrant.label.lower() in self._open else WiredCar
             return kind(entrant, rng, next(ports), opened)
 
+        if self.scenario.file.membership.cues:
+            raise InputError(
+                f"{self.scenario.source}: a convoy cannot give `membership.cues`; use `coop run`"
+            )
         world = World(self.scenario, self.seed, make_car, round(epoch))
         cars = [vehicle for vehicle in world.vehicles if isinstance(vehicle, WiredCar)]
         if not cars:

@@ -3,6 +3,7 @@
 from cooperative.sim.stages.emergency import EmergencyStage
 from cooperative.sim.stages.intersection import IntersectionStage
 from cooperative.sim.stages.maneuvers import ManeuverStage
+from cooperative.sim.stages.membership import MembershipStage
 from cooperative.sim.stages.merge import MergeStage
 from cooperative.sim.stages.overtake import OvertakeStage
 from cooperative.sim.stages.platoon import PlatoonStage
@@ -19,6 +20,7 @@ STAGES: dict[str, type[Stage]] = {
     "maneuvers": ManeuverStage,
     "takeover": TakeoverStage,
     "route": RouteStage,
+    "membership": MembershipStage,
     "signals": SignalsStage,
     "overtake": OvertakeStage,
 }

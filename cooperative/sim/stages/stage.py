@@ -75,6 +75,9 @@ class Stage:
     def direct(self, moment: Moment) -> None:
         """Called before every step."""
 
+    def overhear(self, node: Node, frames: Sequence[bytes]) -> None:
+        """Called with what each station has put on the air in a step."""
+
     def is_paved(self, x: float, y: float) -> bool:
         """Whether a place beside one road lies on another."""
         return False
