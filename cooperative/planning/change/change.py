@@ -162,7 +162,8 @@ class LaneChange(TableMachine):
         """Moving up must outrun whatever may come from behind, within the road's limit and before its end."""
         speed, ego = self._lookout.traffic_speed + self._settings.look_speed, self._scene.ego
         room = self._driver.lane_ends_in
-        return speed <= self._context.road.speed_limit_at(ego.along) and (room is None or room > ego.speed)
+        lawful = speed <= self._context.road.speed_limit_at(ego.along) and self._lookout.limit_is_kept
+        return lawful and (room is None or room > ego.speed)
 
     def must_look(self) -> bool:
         return self._wish is not None and self._wish.may_begin and self._can_look() and self.blind()
