@@ -17,7 +17,7 @@ from cooperative.geo.box import Box
 from cooperative.geo.road import SPACING, Road
 from cooperative.perception.ego import Ego
 from cooperative.perception.measurements import RadarView
-from cooperative.perception.neighbour import Neighbour
+from cooperative.perception.neighbour import SILENT, Neighbour
 from cooperative.perception.visibility import Sight
 
 Span = tuple[float, float]  # m along the road
@@ -26,6 +26,8 @@ _REACH = 200.0  # m ahead and behind
 _SAMPLES = np.arange(-_REACH, _REACH + 1, 2.0)
 _NO_ROOM = 4.0  # m; no vehicle hides in a shorter stretch
 WITNESS_REACH = 120.0  # m; in a bend, a radar's narrow beam leaves the lane soon after
+UNEQUIPPED_REACH = 45.0  # m; a silent vehicle that is farther away may only have a weak radio
+_UNEQUIPPED_MEMORY = 60.0  # s
 _SUCCESSOR = 6.0  # m within which a new track stands for one that has ended
 
 
@@ -45,6 +47,7 @@ class Lanes(msgspec.Struct, frozen=True):
     time: float = 0.0
     known: tuple[Known, ...] = ()  # in each lane from behind to ahead
     traffic_speed: float = 0.0  # m/s, the most that a vehicle which we do not know of may drive
+    unequipped: bool = False  # drivers without a radio were about lately, and they may well drive faster
 
     def _known(self, ego: Ego, lane: int) -> Iterator[Span]:
         lost = self.traffic_speed * (ego.time - self.time)
@@ -77,6 +80,7 @@ class LaneSurvey:
         self._centres = np.arange(road.layout.lanes)[:, None] * road.layout.lane_width
         self._there = road.lane_mask() if road.layout.sections else None
         self.lanes = Lanes(-math.inf)
+        self._silent_for, self._unequipped_at = 0.0, -math.inf
         self._vehicles: dict[int, tuple[float, Neighbour]] = {}  # at the last survey, with our `along` then
 
     def due(self, now: float) -> bool:
@@ -87,6 +91,15 @@ class LaneSurvey:
     ) -> Lanes:
         vehicles = [v for v in neighbours if not v.doubted and v.lane and abs(v.offset) < _REACH]
         elapsed = abs(ego.time - self.lanes.time)
+        for vehicle in vehicles:
+            silent = vehicle.seen and vehicle.station_id is None and vehicle.speed > traffic_speed / 2
+            if silent and vehicle.clearance < UNEQUIPPED_REACH:
+                self._silent_for += min(elapsed, 2 * INTERVAL)
+                break
+        else:
+            self._silent_for = 0.0
+        if self._silent_for > SILENT:
+            self._unequipped_at = ego.time
         known: list[list[Span]] = [[] for _ in self._centres]
         for old in self.lanes.known:
             known[old.lane - 1].append((old.start + traffic_speed * elapsed, old.end))
@@ -110,7 +123,9 @@ class LaneSurvey:
             for lane, spans in enumerate(known, 1)
             for span in _joined(spans, ego.along - _REACH)
         )
-        self.lanes = Lanes(ego.time, joined, traffic_speed)
+        self.lanes = Lanes(
+            ego.time, joined, traffic_speed, ego.time - self._unequipped_at < _UNEQUIPPED_MEMORY
+        )
         return self.lanes
 
     def _holes(self, ego: Ego, vehicles: Sequence[Neighbour], elapsed: float) -> Iterator[tuple[int, Span]]:

@@ -66,12 +66,12 @@ class LaneDriver:
         return roadworks(scene)
 
     def plan(self, scene: Scene, speed: float, shift: float | None = None) -> Plan:
-        """`shift` is how far left of the lane's centre to drive; by default, away from traffic beside us."""
+        """`shift` is how far left of the lane's centre to drive. On GNSS alone we shy from traffic."""
         ego, settings = scene.ego, self._settings
         if not scene.engaged:
             self._start_from(scene)
         if shift is None:
-            shift = self._shift_from_traffic(scene)
+            shift = 0.0 if ego.sees_lane else self._shift_from_traffic(scene)
         shift = self._verge.kept_clear(scene, self._context.road.lane_centre(self.lane), shift)
         if shift != self._shift.goal:
             self._shift.move(ego.along, shift, self.change_length(ego.speed) * 0.7)

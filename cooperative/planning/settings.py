@@ -50,8 +50,7 @@ class MergeSettings(Settings, frozen=True):
     abort_share: Positive = 0.45  # of the standstill distance, under which a lane change is given up
     look_speed: Positive = 3.5  # m/s under the lane's speed while dropping back to look
     signal_time: NonNegative = 0.4  # s of blinker and merge flag before the wheel moves
-    time_in_hand: Positive = 25.0  # s to the roadworks that a car with a partner keeps, by slowing...
-    slowest: Positive = 6.0  # m/s ...down to this
+    easing: Positive = 0.7  # m/s² with which a car that has a partner approaches the roadworks
     # How long each wait may last, in seconds. The tables say what follows.
     request_timeout: Positive = 5.0
     answer_timeout: Positive = 3.0

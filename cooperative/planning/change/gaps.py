@@ -10,7 +10,7 @@ from cooperative.planning.scene import Neighbour, Scene
 
 _CLOSING_TIME = 2.0  # s for which two cars may go on closing before the gap is as asked
 _OPENING_TIME = 3.5  # s in which the following law makes up an error of the gap
-_OPENING_SHARE = 0.2  # of a partner's speed, by which a car is slower while much of its gap is missing
+_OPENING_SHARE = 0.15  # of a partner's speed, by which a car is slower while much of its gap is missing
 _LEAST_OPENING = 2.0  # m/s under a partner's speed that a car may always drive
 _REACH = 200.0  # m ahead and behind
 SIDES = {Intention.LEFT: 1, Intention.RIGHT: -1}

@@ -10,9 +10,7 @@ from collections.abc import Iterable, Sequence
 from cooperative.perception.lanes import WITNESS_REACH, Lanes, LaneSurvey
 from cooperative.planning.context import Context
 from cooperative.planning.scene import Neighbour, Scene
-from cooperative.safety.path import PROVEN
 
-_SPEEDING, _SPEEDING_MEMORY = 1.0, 15.0  # m/s over the limit, and s for which that is remembered
 _BLIND_SPOT = 10.0  # m behind the car's centre, in the next lane
 
 
@@ -20,7 +18,7 @@ class Lookout:
     def __init__(self, context: Context) -> None:
         self._context = context
         self._survey: LaneSurvey | None = None
-        self._lanes, self._speeding_at = Lanes(), -math.inf
+        self._lanes = Lanes()
         views, width = (
             [mount.placed(0.0, 0.0, 0.0) for mount in context.radars],
             context.road.layout.lane_width,
@@ -31,14 +29,11 @@ class Lookout:
 
     def observe(self, scene: Scene) -> None:
         self._scene, self._lanes = scene, scene.lanes or self._surveyed(scene)
-        too_fast = self.traffic_speed + _SPEEDING
-        if any(v.speed > too_fast and v.existence >= PROVEN and not v.heard for v in scene.neighbours):
-            self._speeding_at = scene.now
 
     @property
     def limit_is_kept(self) -> bool:
-        """A look proves nothing where drivers are seen to be faster than it supposes."""
-        return self._scene.now - self._speeding_at > _SPEEDING_MEMORY
+        """Otherwise a stretch that has left the beam proves nothing: anybody may have caught up with it."""
+        return not self._lanes.unequipped
 
     def _surveyed(self, scene: Scene) -> Lanes:
         """For a scene that a program has put together itself, and that says nothing of the lanes."""
@@ -69,6 +64,8 @@ class Lookout:
         surveyed = start - self.traffic_speed * (ego.time - self._lanes.time)
         if any(surveyed < other.offset < 0 for other in in_lane):
             start = surveyed
+        elif not (self.limit_is_kept or self.sees_beside(self._scene, 1 if lane > ego.lane else -1)):
+            return False
         return self._context.distances.clear_of_unknown(ego.speed, (start, end), self.traffic_speed, in_lane)
 
     def room_to_move_up(self, lane: int, speed: float, in_front: Sequence[Neighbour]) -> float:

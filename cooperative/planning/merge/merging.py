@@ -75,9 +75,9 @@ class MergingCar(MergeRole):
             self._save_room(plan)
 
     def _save_room(self, plan: Plan) -> None:
-        """Gaps take time to open, so a car that runs short of road slows, and its partner with it."""
+        """Gaps take time to open, so a car that runs short of road slows early, and its partner with it."""
         if (room := self._driver.lane_ends_in) is not None:
-            plan.speed = min(plan.speed, max(room / self._settings.time_in_hand, self._settings.slowest))
+            plan.speed = min(plan.speed, math.sqrt(2 * self._settings.easing * max(room, _AT_THE_LINE)))
 
     def _observe(self, scene: Scene) -> None:
         traffic = self._traffic = gaps.traffic_in(self._context, scene, self.lane)

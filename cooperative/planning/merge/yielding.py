@@ -2,6 +2,7 @@
 
 import math
 
+from cooperative.perception.lanes import UNEQUIPPED_REACH
 from cooperative.planning.change import gaps
 from cooperative.planning.context import Context
 from cooperative.planning.exits import exit_from, roadworks
@@ -18,7 +19,6 @@ _IN_LANE = 0.5  # m from our lane's centre
 _REACH = 150.0  # m
 _WITNESS_GAPS = 3.0  # following distances within which the last car of platoon A is waited for
 _DECELERATION = 1.2  # m/s²; a car that would take more to stay behind is passed instead
-_UNEQUIPPED_REACH = 45.0  # m; farther away it may only have a weak radio
 _WAITS = 4.0  # m/s under the traffic's speed; a vehicle this slow is not looking for a gap ahead of us
 _IN_THE_BEAM = 6.0  # m more than for a partner, so that a narrow beam still holds the next lane
 
@@ -133,7 +133,7 @@ class YieldingCar(MergeRole):
                 (other.seen or other.reported)
                 and other.iclcm is None
                 and not (other.heard or other.doubted)
-                and 0 < other.gap_ahead < _UNEQUIPPED_REACH
+                and 0 < other.gap_ahead < UNEQUIPPED_REACH
                 and not self._waits(other)
                 and (between is None or between.offset > other.offset - _CLEARLY_AHEAD)
                 and not (other.key == self._given_up[0] and scene.now < self._given_up[1])
