@@ -9,6 +9,7 @@ from pathlib import Path
 from cooperative.planning import IntersectionPlanner, PlanningSettings
 from cooperative.planning.change.change import LaneChange
 from cooperative.planning.emergency import Corridor
+from cooperative.planning.junctions.right_of_way import RightOfWay
 from cooperative.planning.machine import Rule, TableMachine
 from cooperative.planning.membership.table import Member
 from cooperative.planning.merge.merging import MergingCar
@@ -26,6 +27,7 @@ MACHINES: dict[type[TableMachine], Settings] = {
     Member: _DEFAULTS.membership,
     IntersectionPlanner: _DEFAULTS.intersection,
     Corridor: _DEFAULTS.corridor,
+    RightOfWay: _DEFAULTS.junctions,
 }
 _MOST_SOURCES = 4  # a rule that holds in more states would bury the diagram, and is in the table alone
 

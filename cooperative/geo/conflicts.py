@@ -44,7 +44,7 @@ class Conflicts:
 
     def of(self, lane: Lane) -> list[Conflict]:
         if not (group := self._groups.get(lane.junction)):
-            return []
+            return [self._conflict(lane, other, False) for other in lane.gives_way]
         if lane.junction not in self._trees:
             self._trees[lane.junction] = shapely.STRtree([shape(other.line) for other in group])
         found = [
@@ -52,12 +52,11 @@ class Conflicts:
         ]
         crossing = [o for o in found if abs(o.height - lane.height) < CLEARANCE and not _one_road(lane, o)]
         merging = [other for after in lane.successors for other in after.predecessors if other is not lane]
-        return [
-            Conflict(
-                other, _span(lane, other), _span(other, lane), other in merging, self._gives_way(lane, other)
-            )
-            for other in dict.fromkeys([*crossing, *merging, *lane.gives_way])
-        ]
+        others = dict.fromkeys([*crossing, *merging, *lane.gives_way])
+        return [self._conflict(lane, other, other in merging) for other in others]
+
+    def _conflict(self, lane: Lane, other: Lane, merges: bool) -> Conflict:
+        return Conflict(other, _span(lane, other), _span(other, lane), merges, self._gives_way(lane, other))
 
     def _gives_way(self, lane: Lane, other: Lane) -> bool:
         """By the map's word, a sign, the class of road, the turn across traffic, or else the kerb side."""

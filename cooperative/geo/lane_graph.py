@@ -39,6 +39,7 @@ class Lane:
     tapers: bool = False  # narrower than a car at one end
     height: float = 0.0  # m
     tunnel: bool = False
+    footway: bool = False  # for pedestrians or cyclists; it is known only to the lanes that it meets
     junction: str | None = None  # for a connector, the node that it crosses
     setback: tuple[float, float] = (0.0, 0.0)  # m from its ends to the nodes, where the map draws to those
     stops: list[Stop] = field(default_factory=list)

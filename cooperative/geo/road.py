@@ -24,6 +24,7 @@ from cooperative.geo.sections import LaneExit, RoadConflict, Section, Side, Stop
 from cooperative.geo.utm import UtmFrame
 from cooperative.settings import Finite, NonNegative, Positive, Settings
 
+LEAD_IN = 40.0  # m before a lane begins, in which what will drive in it is in line with it already
 MOST_NUMBERS = 99  # of lanes on a route, which may leave lanes on one side and gain them on the other
 _START, _ALONG = attrgetter("start"), attrgetter("along")
 
@@ -214,11 +215,11 @@ class Road:
         return spans
 
     def lane_mask(self) -> NDArray[np.bool_]:
-        """For each lane from 1, and for each sample: whether the lane is there."""
+        """For each lane from 1 and each sample: whether the lane is there, or begins within `LEAD_IN`."""
         mask = np.zeros((self.layout.lanes, len(self.points)), bool)
         for lane, row in enumerate(mask, 1):
             for start, end in self.lane_spans(lane):
-                row[math.ceil(start / SPACING) : math.floor(end / SPACING) + 1] = True
+                row[max(math.ceil((start - LEAD_IN) / SPACING), 0) : math.floor(end / SPACING) + 1] = True
         return mask
 
     def best_lane(self, along: float) -> int:

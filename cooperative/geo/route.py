@@ -9,8 +9,10 @@ from typing import NamedTuple
 from cooperative.geo.lane_graph import Lane
 
 _CHANGE = 5.0  # s for a change of lane
-_ROOM_TO_CHANGE = 60.0  # m; in a shorter lane a change costs more, in proportion
-_MOST_FOR_A_CHANGE = 30.0  # s
+_ROOM_TO_CHANGE = (
+    100.0  # m for each; with less, a change costs more by the square, as a gap must come at once
+)
+_HOPELESS = 12.0  # that square, from where the cost rises only in proportion
 _SWERVE = 10.0  # s for each radian that a connector turns to and fro
 _U_TURN, _TURNING_CIRCLE = math.radians(125), 10.0  # a connector that turns back within fewer m is not taken
 _LEAST_WAY = 10.0  # m; a goal that is nearer to the start than this means a round trip
@@ -51,6 +53,7 @@ class _Trail(NamedTuple):
     lane: Lane
     before: "_Trail | None"
     began: float | None  # m along the lane, while it is in the row where the route begins
+    changes: int = 0  # of lane, in this row
 
 
 def quickest_route(
@@ -114,7 +117,8 @@ def _steps(trail: _Trail) -> Iterator[_Trail]:
         yield _Trail(time + _SWERVE * swerve, onto, trail, None)
     if lane.junction is None:
         room = max(lane.length - (trail.began or 0.0), 1.0)
-        cost = min(_CHANGE * max(_ROOM_TO_CHANGE / room, 1.0), _MOST_FOR_A_CHANGE)
+        tight = max(_ROOM_TO_CHANGE * (trail.changes + 1) / room, 1.0)
+        cost = _CHANGE * min(tight**2, _HOPELESS + tight)
         for other, allowed in ((lane.right, lane.may_go_right), (lane.left, lane.may_go_left)):
             if other is not None and allowed:
-                yield _Trail(trail.time + cost, other, trail, trail.began)
+                yield _Trail(trail.time + cost, other, trail, trail.began, trail.changes + 1)

@@ -6,6 +6,8 @@ All places are metres along the road. `None` for a place means that it does not 
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
+from msgspec.structs import replace
+
 from cooperative.settings import Settings
 
 Side = Literal[-1, 1]  # right, left
@@ -38,6 +40,11 @@ class RoadConflict(Settings, frozen=True):
     enters: float  # m along that path at which the conflict begins
     speed_limit: float  # m/s on that path
     signal: Signal | None = None  # that controls the other lane
+    depth: float = 0.0  # m along the path for which the conflict lasts
+    setback: float = 0.0  # m before the conflict at which that signal stops its traffic
+    line: tuple[float, float] | None = None  # where it does
+    onto: tuple[float, float] | None = None  # where that traffic leaves the junction
+    footway: bool = False  # its traffic is on foot or cycles
 
 
 class LaneExit(Settings, frozen=True):
@@ -98,12 +105,22 @@ def sections_of(starts: Sequence[float], pieces: Sequence[dict[int, Slot]]) -> t
                 leave = LaneExit(end if lawful else start, goal - number)
                 viable.update([number] if lawful else [])
             lanes[number] = SectionLane(later.end, leave, slot.may_go_left, slot.may_go_right)
+        lanes = {number: _without_detours(lanes, number) for number in lanes}
         after, section = lanes, Section(start, min(lanes), tuple(lanes.values()))
         if sections and (sections[-1].first, sections[-1].lanes) == (section.first, section.lanes):
             sections[-1] = section
         elif end is None or end > start:
             sections.append(section)
     return tuple(reversed(sections))
+
+
+def _without_detours(lanes: dict[int, SectionLane], number: int) -> SectionLane:
+    """A lane on the side to which ours must be left is no way there, if it must first be left for ours."""
+    lane = lanes[number]
+    beside = lanes.get(number + lane.exit.side) if lane.exit else None
+    if not (lane.exit and beside and beside.exit and beside.exit.side != lane.exit.side):
+        return lane
+    return replace(lane, may_go_left=False) if lane.exit.side > 0 else replace(lane, may_go_right=False)
 
 
 def _may_reach(slots: dict[int, Slot], number: int, goal: int) -> bool:

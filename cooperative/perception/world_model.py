@@ -7,8 +7,10 @@ from cooperative.geo.box import Box
 from cooperative.geo.geometry import Geometry
 from cooperative.geo.road import Road
 from cooperative.its import PerceivedObject, Received
+from cooperative.perception.approaches import ApproachSurvey
 from cooperative.perception.ego import Ego
 from cooperative.perception.lanes import Lanes, LaneSurvey
+from cooperative.perception.map_ways import follow_the_map
 from cooperative.perception.measurements import ObjectList, RadarScan, Sensors
 from cooperative.perception.neighbour import Neighbour
 from cooperative.perception.placing import Placer
@@ -34,6 +36,7 @@ class WorldModel:
         self._placer = Placer(road, geometry, settings)
         self._reports = Reports(road, geometry.length)
         self._survey = LaneSurvey(road, geometry.length)
+        self._road, self.junctions = road, ApproachSurvey(road)
         self._reported: list[Measurement] = []
         self._reported_at = 0.0
         self._tracks: list[Track] = []
@@ -55,10 +58,13 @@ class WorldModel:
         reported += self._told(ego, received.objects) if received.objects else ()
         tracks = self._tracks = self._tracker.step(ego, received, scans, focus, objects, reported)
         neighbours = self._placer.neighbours(ego, tracks, self.senders.by_id)
+        follow_the_map(self._road, ego, neighbours, self.junctions.approaches)
         self._reported = []
         if self._survey.due(ego.time):
             self._reported, self._reported_at = self._reports.step(ego, own_id, neighbours), ego.time
-            self._survey.survey(ego, neighbours, self._tracker.live_views(ego), traffic_speed)
+            views = self._tracker.live_views(ego)
+            self._survey.survey(ego, neighbours, views, traffic_speed)
+            self.junctions.survey(ego, tracks, views)
         return neighbours, self._survey.lanes
 
     def seen_objects(self, now: float) -> list[PerceivedObject]:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from cooperative.geo.line import Values
 from cooperative.geo.road import SPACING
 from cooperative.planning.context import Context
 from cooperative.planning.plan import Plan
@@ -34,16 +35,20 @@ class RoadSpeed:
 
     def shape(self, scene: Scene, plan: Plan) -> None:
         along, speed = scene.ego.along, scene.ego.speed
-        for_bends = self.for_bends(along, along + speed * (self._context.reaction_time + _CRUISE_LAG))
+        for_bends = self._between(along, along + speed * (self._context.reaction_time + _CRUISE_LAG))
         plan.speed = min(plan.speed, self._for_limits(scene), for_bends)
         if speed - for_bends > _FAR_TOO_FAST:
             plan.acceleration = -min(_BEND_GAIN * (speed - for_bends), _HARDEST_FOR_A_BEND)
 
-    def for_bends(self, start: float, end: float) -> float:
+    def _between(self, start: float, end: float) -> float:
         """The speed that holds all the way between two places."""
         first = max(int(start / SPACING), 0)
         speeds = self._for_bends[first : max(int(end / SPACING), first) + 1]
         return float(speeds.min()) if len(speeds) else math.inf
+
+    def profile(self, start: float, count: int) -> Values:
+        """The same for each of so many samples of the road."""
+        return self._for_bends.take(np.arange(count) + int(start / SPACING), mode="clip")
 
     def _for_limits(self, scene: Scene) -> float:
         """A lower limit is met where it begins."""

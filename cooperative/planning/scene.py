@@ -4,6 +4,7 @@ import msgspec
 
 from cooperative.its import Hazard, Membership, Platoon
 from cooperative.perception import Ego
+from cooperative.perception.approaches import Approach
 from cooperative.perception.lanes import Lanes, LaneStretch
 from cooperative.perception.neighbour import SILENT, STALE, Neighbour
 from cooperative.planning.lights.light import Light
@@ -41,6 +42,8 @@ class Scene(msgspec.Struct, kw_only=True):
     go_ahead: bool = False  # the driver says yes to the last plan's `question`, in this step
     platoon_request: PlatoonRequest | None = None  # the driver's, in this step
     memberships: list[Membership] = []  # heard in this step
+    approaches: tuple[Approach, ...] = ()  # the lanes that cross or join ours, from near to far
+    held: frozenset[str] = frozenset()  # the ids of those among them that a red light is known to stop
 
     def stretches(self, lane: int) -> list[LaneStretch]:
         """The lane from behind to ahead, as free, occupied and unknown stretches."""

@@ -106,6 +106,22 @@ class LightSettings(Settings, frozen=True):
     allowed_for: Positive = 10.0  # s for which the driver's yes holds
 
 
+class JunctionSettings(Settings, frozen=True):
+    obeyed: bool | None = (
+        None  # the map's signs and right of way; by default on a road whose lanes go by stretch
+    )
+    margin: NonNegative = 2.0  # m short of a conflict to wait at, for GNSS drift
+    deceleration: Positive = 1.5  # m/s² of a stop that is foreseen
+    firm_deceleration: Positive = 3.0  # m/s² up to which a gap that was taken is given up again
+    acceleration: Positive = 1.6  # m/s² with which a gap is taken
+    creeping_speed: Positive = 1.5  # m/s
+    # s for which a vehicle that cannot be seen is taken to drive on. By then it sees us, and eases off.
+    unseen_for: Positive = 4.0
+    gap_holds: Positive = 0.25  # s for which a finding must hold: more than one look at the other lanes
+    look_time: Positive = 3.0  # s for which the view may clear, before the driver is asked
+    told_clear_for: Positive = 10.0  # s for which the driver's yes holds
+
+
 class PlanningSettings(Settings, frozen=True):
     escapes: bool = True  # False follows the protocols to the letter, for comparison
     lane: LaneSettings = LaneSettings()
@@ -113,6 +129,7 @@ class PlanningSettings(Settings, frozen=True):
     intersection: IntersectionSettings = IntersectionSettings()
     corridor: CorridorSettings = CorridorSettings()
     lights: LightSettings = LightSettings()
+    junctions: JunctionSettings = JunctionSettings()
     organiser_ids: tuple[_StationId, _StationId] = (0, 100)  # the first and the last whose signals count
     membership: MembershipSettings = MembershipSettings()
 

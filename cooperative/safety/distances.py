@@ -104,6 +104,11 @@ class SafeDistances(msgspec.Struct, frozen=True):
         behind = min(within, default=0.0) < 0 or -known[0] - half >= self.to_follower(speed, traffic_speed)
         return behind and (max(within, default=0.0) > 0 or known[1] - half >= self.to_leader(speed, 0.0, 0.0))
 
-    def may_cross(self, time_to_clear: float, others_distance: float, others_speed: float) -> bool:
-        """Whether a vehicle that has the right of way is still a safe distance off when we have cleared."""
-        return others_distance - others_speed * time_to_clear >= self.to_follower(0.0, others_speed)
+    def may_cross(
+        self, time_to_clear: float, others_distance: float, others_speed: float, speed: float = 0.0
+    ) -> bool:
+        """Whether a vehicle that has the right of way is still a safe distance off when we have cleared.
+
+        `speed` is ours along its lane by then, where we join that lane.
+        """
+        return others_distance - others_speed * time_to_clear >= self.to_follower(speed, others_speed)

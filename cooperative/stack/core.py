@@ -23,6 +23,7 @@ from cooperative.planning import (
 from cooperative.planning.hazards import HazardPlacer, traffic_speed
 from cooperative.planning.lights.placing import LightPlacer
 from cooperative.planning.membership.settings import PlatoonRequest
+from cooperative.planning.lights.rivals import RivalLights
 from cooperative.planning.signals import SignalListener
 from cooperative.stack.announcing import BreakdownWarning, compose_iclcm, handshake_events
 from cooperative.stack.engaging import Engagement
@@ -65,6 +66,7 @@ class Stack:
         )
         self._hazards = HazardPlacer(setup.road)
         self._lights = LightPlacer(setup.road, settings.planning.lights)
+        self._rivals = RivalLights(setup.road, settings.planning.lights)
         self._guarding = Guarding(setup, self._events)
         self._make_planner = planner or _PLANNERS[setup.mission.kind]
         self._make_controller = controller or Controller
@@ -219,6 +221,7 @@ class Stack:
         neighbours, lanes = self._world.step(ego, own_id, received, scans, objects, self._focus, fastest)
         signals = self._signals.hear(received.iclcms, self._world.senders.by_id)
         self._asked_to_merge = signals.merge_request
+        approaches = self._world.junctions.approaches
         scene = Scene(
             now=now,
             station_id=own_id,
@@ -228,6 +231,8 @@ class Stack:
             signals=signals,
             lanes=lanes,
             lights=self._lights.lights(now, ego, self.station.lights.junctions),
+            approaches=approaches,
+            held=self._rivals.held(now, approaches, self.station.lights.junctions),
             go_ahead=request.go_ahead,
             platoon_request=self._platoon_request,
             memberships=received.memberships,
@@ -253,6 +258,7 @@ class Stack:
                 events=self._events,
                 brakes=profile.actuation.brake.deceleration,
                 safety=setup.settings.safety,
+                traction=profile.actuation.drivetrain.traction,
                 radar_only_headway=setup.settings.control.following.radar_only_headway,
             )
             self._planner, self._context = self._make_planner(context, scene), context

@@ -3,6 +3,7 @@ import pytest
 from cooperative.planning import IntersectionPlanner, PlanningSettings
 from cooperative.planning.change.change import LaneChange
 from cooperative.planning.emergency import Corridor
+from cooperative.planning.junctions.right_of_way import RightOfWay
 from cooperative.planning.machine import Rule, TableMachine
 from cooperative.planning.membership.table import Member
 from cooperative.planning.merge.merging import MergingCar
@@ -18,6 +19,7 @@ MACHINES = {
     Corridor: SETTINGS.corridor,
     Member: SETTINGS.membership,
     Heat: SETTINGS.lane,
+    RightOfWay: SETTINGS.junctions,
 }
 
 

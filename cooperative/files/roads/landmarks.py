@@ -5,10 +5,11 @@ from itertools import pairwise
 from typing import get_args
 
 import shapely
+from msgspec.structs import replace
 
 from cooperative.files.roads.route_lanes import Row
 from cooperative.files.roads.route_line import Leg, node_between
-from cooperative.geo.conflicts import CLEARANCE, Conflicts, approach, shape, upstream
+from cooperative.geo.conflicts import CLEARANCE, Conflict, Conflicts, approach, shape, upstream
 from cooperative.geo.lane_graph import Lane, LaneGraph
 from cooperative.geo.line import at
 from cooperative.geo.road import JunctionKind, Road, RoadJunction
@@ -46,19 +47,10 @@ class Landmarks:
         found = []
         for index, row in enumerate(self._rows):
             for number, lane in row.items():
-                for other, span, (enters, leaves), merges, gives_way in self._conflicts[index][number]:
-                    start, end = sorted(self._along(index, lane, place) for place in span)
-                    if not (self._on_road(start) or self._on_road(end)):
-                        continue
-                    before = [one for one, _ in upstream(other, _LINE_REACH)]
-                    limit = max(one.speed_limit for one in before)
-                    line, lead = approach(other, leaves, max(_APPROACH_TIME * limit, _LEAST_APPROACH))
-                    path = tuple((round(p.real, 2), round(p.imag, 2)) for p in line.tolist())
-                    # A connector has its own signal or none; one upstream belongs to another junction.
-                    signals = [one.signal for one in before if one is other or one.junction is None]
-                    signal = next(filter(None, signals), None)
-                    facts = number, merges, gives_way, other.id, path, round(lead + enters, 1), limit, signal
-                    found.append(RoadConflict(start, end, *facts))
+                for conflict in self._conflicts[index][number]:
+                    start, end = sorted(self._along(index, lane, place) for place in conflict.span)
+                    if self._on_road(start) or self._on_road(end):
+                        found.append(_on_the_road(start, end, number, conflict))
         return tuple(sorted(found, key=lambda conflict: conflict.start))
 
     def stop_lines(self, conflicts: tuple[RoadConflict, ...]) -> tuple[StopLine, ...]:
@@ -135,6 +127,38 @@ class Landmarks:
                 points = shapely.points(shapely.get_coordinates(ours[index].intersection(theirs[found])))
                 for along in shapely.line_locate_point(ours[index], points).tolist():
                     yield self._along(index, lanes[index], along)
+
+
+def _on_the_road(start: float, end: float, lane: int, conflict: Conflict) -> RoadConflict:
+    other, (enters, leaves) = conflict.other, conflict.other_span
+    before = list(upstream(other, _LINE_REACH))
+    limit = other.speed_limit if other.footway else max(one.speed_limit for one, _ in before)
+    line, lead = approach(other, leaves, max(_APPROACH_TIME * limit, _LEAST_APPROACH))
+    found = RoadConflict(
+        start=start,
+        end=end,
+        lane=lane,
+        merges=conflict.merges,
+        gives_way=conflict.gives_way,
+        other=other.id,
+        path=tuple(map(_rounded, line.tolist())),
+        enters=round(lead + enters, 1),
+        speed_limit=limit,
+        footway=other.footway,
+        depth=round(leaves - enters, 1),
+        onto=_rounded(complex(other.line[-1])),
+    )
+    # A connector has its own signal or none; one upstream belongs to another junction.
+    for one, behind in before:
+        for stop in one.stops if one is other or one.junction is None else ():
+            if stop.signal:
+                place, setback = complex(at(one.line, stop.along)), round(behind - stop.along + enters, 1)
+                return replace(found, signal=stop.signal, setback=setback, line=_rounded(place))
+    return found
+
+
+def _rounded(point: complex) -> tuple[float, float]:
+    return round(point.real, 2), round(point.imag, 2)
 
 
 def _beyond(lane: Lane, ahead: bool) -> Iterator[Lane]:

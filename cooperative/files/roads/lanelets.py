@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cooperative.files.roads.choice import RoadChoice, RoadError
+from cooperative.files.roads.footways import footway, give_way_to
 from cooperative.files.roads.osm_file import NO, YES, Element, OsmFile, Tags, parse_number, parse_speed
 from cooperative.files.roads.osm_lanes import SHARPEST_TURN
 from cooperative.geo.lane_graph import Lane, LaneGraph, Overhead, Stop
@@ -19,6 +20,7 @@ _TOLERANCE = 0.25  # m; the bounds are surveyed
 _TWO_CARS = 5.5  # m; a two-way lanelet as wide as this has a half for each direction
 _NARROWEST = 2.0  # m; a lanelet that is narrower at one end is a lane that opens or runs out
 _PAINT = ("line_thin", "line_thick", "virtual")
+_FOOTWAYS = ("crosswalk", "bicycle_lane")
 _LINE_REACH = 10.0  # m from a lanelet within which a stop line is its own
 _LIMITS: dict[RoadKind, float] = {"motorway": 130, "rural": 100, "urban": 50}  # km/h, Lanelet2's German rules
 _WALKING = 7.0  # km/h
@@ -63,8 +65,23 @@ def lanelet_graph(file: OsmFile, choice: RoadChoice) -> LaneGraph:
             if any(crossing) or file.ways[left.way].tags.get("type", "virtual") in _PAINT:
                 lane.lies_right_of(other, *crossing)
     lanes = [lanelet.lane for lanelet in lanelets]
+    give_way_to([*_footways(file)], lanes)
     bridges = [Overhead(lane.line, lane.height) for lane in lanes]
     return LaneGraph(file.frame, lanes, "lanelet", _TOLERANCE, choice.traffic, bridges)
+
+
+def _footways(file: OsmFile) -> Iterator[Lane]:
+    for number, relation in file.relations.items():
+        tags = relation.tags
+        if tags.get("type") == "lanelet" and tags.get("subtype") in _FOOTWAYS and not _for_cars(tags):
+            try:
+                lane = next(_lanelets(file, number, relation, False)).lane
+            except RoadError:
+                continue  # a fault in a way that no car takes does not spoil the map
+            cycled = tags["subtype"] == "bicycle_lane"
+            for one in footway(lane.id, lane.line, cycled, not cycled or tags.get("one_way") in NO):
+                one.height = lane.height
+                yield one
 
 
 def _for_cars(tags: Tags) -> bool:

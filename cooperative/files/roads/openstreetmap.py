@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from itertools import groupby, pairwise
 
 from cooperative.files.roads.choice import RoadChoice
+from cooperative.files.roads.footways import give_way_to, zebras
 from cooperative.files.roads.osm_file import NO, YES, OsmFile, Tags, parse_number, parse_speed
 from cooperative.files.roads.osm_lanes import Link, lanes_of
 from cooperative.geo.lane_graph import Lane, LaneGraph, Overhead
@@ -47,8 +48,10 @@ def openstreetmap_graph(file: OsmFile, choice: RoadChoice) -> LaneGraph:
     roads = {number: way for number, way in file.ways.items() if _for_cars(way.tags)}
     uses = Counter(node for way in roads.values() for node in way.nodes)
     links: list[Link] = []
+    footways: dict[str, Lane] = {}
     for number, way in roads.items():
         for nodes in _runs(file, way.nodes):
+            footways |= {one.id: one for one in zebras(file, nodes)}
             inner = (i for i, n in enumerate(nodes) if uses[n] > 1 or _control(file.node_tags.get(n, {})))
             for first, last in pairwise(sorted({0, *inner, len(nodes) - 1})):
                 links += _links(file, number, nodes[first : last + 1], choice)
@@ -63,6 +66,7 @@ def openstreetmap_graph(file: OsmFile, choice: RoadChoice) -> LaneGraph:
         for nodes in _runs(file, way.nodes)
     ]
     lanes = lanes_of(links, _turn_rule(file), -1 if choice.traffic == "right" else 1)
+    give_way_to([*footways.values()], lanes)
     return LaneGraph(file.frame, lanes, "way", _TOLERANCE, choice.traffic, bridges)
 
 

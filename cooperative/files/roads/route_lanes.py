@@ -19,6 +19,7 @@ from cooperative.geo.sections import Slot
 Row = dict[int, Lane]  # by number
 
 _PARALLEL = 0.2  # m that a lane may stray from its place beside the route's own, on an exact map
+_UNMARKED = 0.5  # m, likewise across a junction, where no lines are painted and drivers take their own ways
 _STEP = 4.0  # m between the places at which that is checked
 
 
@@ -46,6 +47,7 @@ def _fitting(road: Road, leg: Leg, start: float, end: float, allowed: float) -> 
     row = leg.row()
     if len(row) == 1:
         return row
+    allowed = allowed if leg.enters.junction is None else max(allowed, _UNMARKED)
     own = _strays(road, leg, leg.number, leg.enters, start, end)
     places = np.arange(start, end + 0.5).tolist()
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cooperative.files.roads.choice import RoadError
 from cooperative.files.roads.line import check_length
 from cooperative.files.roads.osm_lanes import STRAIGHT_ON
 from cooperative.files.roads.smoothing import Leeway, Smoothed, smooth
@@ -19,6 +20,7 @@ _IN_A_TURN = 0.3  # m of tolerance at most
 _CORNERING = 1.8  # m/s² at the speed limit, up to which a bend slows nobody
 _CUT = 0.024  # s times the speed limit by which a corner may be cut: 0.33 m in town
 _MOST_CUT = 0.65  # m; a car still keeps within a lane of 3.2 m
+_ROOMY_RADIUS = 6.5  # m that a long car can follow with steering to spare for its errors
 _GAP, _HEALING = 0.3, 10.0  # m; lanes whose ends lie farther apart are joined over this much of each
 
 
@@ -109,7 +111,7 @@ def stepping_line(
     # The second round closes each step square to the smooth line, as it is opened again below.
     for _ in range(2 if steps else 1):
         rough, starts = _joined([piece - by for piece, by in zip(pieces, np.cumsum(jumps), strict=True)])
-        line_closed = smooth(
+        line_closed = _roomy(
             frame, rough, _leeway(legs, rough, [starts[i] for i in firsts], tolerance, cornered)
         )
         last = len(line_closed.points) - 1
@@ -123,6 +125,13 @@ def stepping_line(
     lanes = [(0, legs[0].number), *((samples[i], leg.number + leg.changes) for i, leg in steps.items())]
     places = [line_closed.along(starts[index]) for index in (*firsts, -1)]
     return RouteLine(line_closed._replace(points=points), places, lanes)
+
+
+def _roomy(frame: UtmFrame, rough: Line, leeway: Leeway) -> Smoothed:
+    try:
+        return smooth(frame, rough, leeway, radius=_ROOMY_RADIUS)
+    except RoadError:
+        return smooth(frame, rough, leeway)  # a hairpin has no room for it
 
 
 def _leeway(legs: list[Leg], rough: Line, starts: list[float], tolerance: float, cornered: bool) -> Leeway:

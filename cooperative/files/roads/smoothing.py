@@ -20,7 +20,7 @@ _STIFFEST = 30.0  # m
 _SOFTEST = 2.2  # m; rounds a right angle to about the tightest turn
 _FACTOR = 0.8  # of one round of softening
 _ROUNDS = 14
-_EASY_RADIUS = 5.0  # m; a tighter turn is widened to this, which an ordinary car can follow
+EASY_RADIUS = 5.0  # m; a tighter turn is widened to this, which an ordinary car can follow
 _MOST_WIDENING = 3.0  # m; a turn that has to move farther is not the road any more
 _SAME_LANE = 2.0  # m
 _TURN_SLACK = 0.01  # rad a sample
@@ -54,8 +54,10 @@ class Leeway(NamedTuple):
     easy: Values | float = 1.0  # ...this curvature, in 1/m
 
 
-def smooth(frame: UtmFrame, line: Line, leeway: Leeway, shift: Values | float = 0.0) -> Smoothed:
-    """`shift` moves the result to the left, by one distance or by one for each point."""
+def smooth(
+    frame: UtmFrame, line: Line, leeway: Leeway, shift: Values | float = 0.0, radius: float = EASY_RADIUS
+) -> Smoothed:
+    """`shift` moves the result to the left, by one distance or by one for each point. Turns get `radius`."""
     from scipy.ndimage import gaussian_filter1d
 
     along = distances(line)
@@ -68,10 +70,10 @@ def smooth(frame: UtmFrame, line: Line, leeway: Leeway, shift: Values | float = 
         # A change of the shift is spread out like a calm change of lane.
         left = np.interp(source, along, np.broadcast_to(shift, along.shape))
         left = gaussian_filter1d(left, 20.0 / SPACING, mode="nearest")
-        points = _widened(points, left)  # or the lane on the inside of a corner would cross itself
+        points = _widened(points, left, radius)  # or the lane on the inside of a corner would cross itself
         points = points + 1j * left * np.exp(1j * np.angle(np.gradient(points, edge_order=2)))
         points, source = _evenly(points, source)
-    widened = _widened(points, np.zeros(len(points)))
+    widened = _widened(points, np.zeros(len(points)), radius)
     moved = np.abs(widened - points)
     points, source = _evenly(widened, source)
     curvature = _curvature(points)
@@ -118,11 +120,11 @@ def _fit(rough: Line, stiffness: Values) -> Line:
     return np.asarray(rough - correction[:, 0] - 1j * correction[:, 1])
 
 
-def _widened(points: Line, left: Values) -> Line:
+def _widened(points: Line, left: Values, radius: float) -> Line:
     """Spreads the turning that is too tight, for a lane `left` of the line, over the road on either side."""
     from scipy.ndimage import gaussian_filter1d
 
-    most_left, most_right = (1 / (_EASY_RADIUS + np.maximum(side * left[1:-1], 0)) for side in (1, -1))
+    most_left, most_right = (1 / (radius + np.maximum(side * left[1:-1], 0)) for side in (1, -1))
     for _ in range(6):
         steps = np.diff(points)
         lengths = (np.abs(steps[1:]) + np.abs(steps[:-1])) / 2

@@ -10,12 +10,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cooperative.files.roads.choice import RoadError
+from cooperative.files.roads.footways import CYCLING, footway
 from cooperative.files.roads.line import on_earth, project
 from cooperative.files.roads.markup import read_elements
 from cooperative.files.roads.openstreetmap import road_class
+from cooperative.files.roads.osm_lanes import STRAIGHT_ON
 from cooperative.files.table import quote
 from cooperative.geo.lane_graph import Lane, LaneGraph, Stop, pair_connectors
-from cooperative.geo.line import Line
+from cooperative.geo.line import Line, nearest
 from cooperative.geo.road import RoadKind
 from cooperative.geo.sections import Signal, StopKind
 from cooperative.geo.utm import UtmFrame
@@ -38,6 +40,8 @@ class _Net:
     projection: str = "!"
     lanes: dict[tuple[str, int], Lane] = field(default_factory=dict)  # by edge and index
     internal: dict[str, Lane] = field(default_factory=dict)
+    cycle_lanes: dict[tuple[str, int], Lane] = field(default_factory=dict)  # that no car may use
+    crossings: dict[str, list[Lane]] = field(default_factory=dict)  # each in both directions
     lane_ids: dict[tuple[str, int], str] = field(default_factory=dict)
     ends: dict[str, str] = field(default_factory=dict)  # each edge's junction
     connections: list[tuple[tuple[str, int], tuple[str, int], str, Stop | None]] = field(default_factory=list)
@@ -46,31 +50,44 @@ class _Net:
 
 def sumo_graph(text: str) -> LaneGraph:
     net = _read(text)
-    frame, origin = _place(net, [*net.lanes.values(), *net.internal.values()])
+    on_foot = [lane for both in net.crossings.values() for lane in both]
+    frame, origin = _place(
+        net, [*net.lanes.values(), *net.internal.values(), *net.cycle_lanes.values(), *on_foot]
+    )
     for (edge, index), lane in net.lanes.items():
         # SUMO counts lanes from the kerb.
         if other := net.lanes.get((edge, index + (-1 if net.left_hand else 1))):
             lane.lies_right_of(other, lane.may_go_left, other.may_go_right)
     onward = {net.lane_ids.get(start): via for start, _, via, _ in net.connections if start not in net.lanes}
-    lanes, owners = list(net.lanes.values()), {}
+    lanes, owners, ways = list(net.lanes.values()), dict(net.crossings), net.lanes | net.cycle_lanes
     for start, end, via, stop in net.connections:
-        if start in net.lanes and end in net.lanes:
+        if start in ways and end in ways:
             parts: list[Lane] = []
             while via in net.internal and len(parts) < _MOST_PARTS:
                 parts.append(net.internal[via])
                 via = onward.get(via, "")
-            lanes.append(_connector(net.lanes[start], parts, net.lanes[end], net.ends[start[0]], stop))
-            owners.update({part.id: lanes[-1] for part in parts})
+            connector = _connector(ways[start], parts, ways[end], net.ends[start[0]], stop)
+            lanes += [] if connector.footway else [connector]
+            owners.update({part.id: [connector] for part in parts})
     for ids, index, foes, response in net.requests:
-        if 0 <= index < len(ids) and (ours := owners.get(ids[index])):
+        if 0 <= index < len(ids) and (ours := owners.get(ids[index], [None])[0]):
             # The last character stands for the junction's first link.
             for name, foe, yields in zip(ids, foes[::-1], response[::-1], strict=False):
-                if foe == "1" and name in owners and owners[name] is not ours:
-                    ours.gives_way[owners[name]] = yields == "1"
+                for other in owners.get(name, ()) if foe == "1" else ():
+                    if other is not ours:
+                        ours.gives_way[other] = yields == "1" and (
+                            name not in net.crossings or _minds(ours, other)
+                        )
     pair_connectors(lanes)
     return LaneGraph(
         frame, lanes, "edge", _TOLERANCE, "left" if net.left_hand else "right", origin=origin, cornered=True
     )
+
+
+def _minds(lane: Lane, crossing: Lane) -> bool:
+    """At lights, pedestrians have their green only together with the cars that turn into their street."""
+    at_its_end = nearest(lane.line, complex(crossing.line.mean()))[0] > lane.length / 2
+    return lane.signal is None or (at_its_end and abs(lane.turning[0]) > STRAIGHT_ON)
 
 
 def _read(text: str) -> _Net:
@@ -92,8 +109,17 @@ def _read(text: str) -> _Net:
             net.lane_ids[place] = attributes["id"]
             if parent.get("function") == "internal":
                 net.internal[attributes["id"]] = _lane(parent, attributes)
+            elif parent.get("function") == "crossing":
+                net.crossings[attributes["id"]] = footway(attributes["id"], _lane(parent, attributes).line)
             elif parent.get("function", "normal") == "normal" and _for_cars(attributes):
                 net.lanes[place], net.ends[parent["id"]] = _lane(parent, attributes), parent["to"]
+            elif (
+                parent.get("function", "normal") == "normal"
+                and "bicycle" in attributes.get("allow", "").split()
+            ):
+                lane = net.cycle_lanes[place] = _lane(parent, attributes)
+                lane.footway, lane.speed_limit = True, min(lane.speed_limit, CYCLING)
+                net.ends[parent["id"]] = parent["to"]
         elif name == "request":
             net.requests.append((links, int(attributes["index"]), attributes["foes"], attributes["response"]))
         elif name == "connection" and _for_cars(attributes):
@@ -197,6 +223,10 @@ def _connector(lane: Lane, parts: list[Lane], onto: Lane, junction: str, stop: S
     )
     if len(parts) > 1:  # a car that turns waits inside the junction
         connector.stops.append(Stop(parts[0].length, "give-way"))
+    if lane.footway or onto.footway:  # no route may lead through it
+        connector.footway, connector.predecessors = True, [lane]
+        connector.speed_limit = min(connector.speed_limit, CYCLING)
+        return connector
     lane.leads_to(connector)
     connector.leads_to(onto)
     return connector

@@ -19,6 +19,7 @@ from cooperative.planning.scene import Scene
 from cooperative.safety.kinematics import after, needed_deceleration
 
 _STANDING = 0.2  # m/s
+_CRAWLING = 1.0  # m/s
 _AT_THE_LINE = 3.0  # m short of its stopping place within which the car is the first in the queue
 _BRAKES_BUILD = 0.3  # s on top of the car's reaction, in which comfortable braking builds up
 _JOINS_BRAKING = 1.0  # s before the curve of a stop at which a controller begins to join it
@@ -61,7 +62,9 @@ class LightApproach:
             key = _identity(light.line)
             memory = self._memories[key] = before.get(key) or _Memory()
             distance = light.line.along - scene.ego.along - self._context.geometry.length / 2
-            if distance < 0 and memory.decision not in _STOPS:
+            # A car that crawls over the line in a queue may truly be short of it still.
+            past = -self._settings.position_error if scene.ego.speed < _CRAWLING else 0.0
+            if distance < past and memory.decision not in _STOPS:
                 continue
             if light.colour is Colour.GREEN:
                 memory.green_until = min(scene.now, light.lasts_until or scene.now)
@@ -111,7 +114,7 @@ class LightApproach:
     def _braking(self, scene: Scene, distance: float) -> float:
         """The deceleration that stops the car within a distance."""
         ego = scene.ego
-        if ego.speed < _STANDING:
+        if ego.speed < _CRAWLING:
             return 0.0
         driven, speed = after(ego.speed, ego.acceleration, self._context.reaction_time + _BRAKES_BUILD)
         return needed_deceleration(distance - driven, speed, 0.0, 0.0) if driven < distance else math.inf
