@@ -22,8 +22,8 @@ from cooperative.planning import (
 )
 from cooperative.planning.hazards import HazardPlacer, traffic_speed
 from cooperative.planning.lights.placing import LightPlacer
-from cooperative.planning.membership.settings import PlatoonRequest
 from cooperative.planning.lights.rivals import RivalLights
+from cooperative.planning.membership.settings import PlatoonRequest
 from cooperative.planning.signals import SignalListener
 from cooperative.stack.announcing import BreakdownWarning, compose_iclcm, handshake_events
 from cooperative.stack.engaging import Engagement
