@@ -1,7 +1,7 @@
 """Three studies in SUMO, with the surround car. It needs the extra: pip install '.[sumo]'
 
     python tools/study_sumo.py                     # all three
-    python tools/study_sumo.py lane-drop --heats 10 --arrivals 300
+    python tools/study_sumo.py lane-drop --heats 10 --arrivals 600
 
     a10        drives the A10 in its own demand, by ramps and straight through, until --km are driven
     lane-drop  delay and stops where two lanes become one, with 0, 50 and 100 % of our cars
@@ -109,13 +109,17 @@ class Study:
             seeds,
             self.folder,
             jobs=self.options.jobs,
-            progress=lambda done: print(f"{self.folder.name}: {done} heats", end="\r", file=sys.stderr),
+            progress=self._show,
         )
         kept = Journal(self.folder / "heats.jsonl", HeatRecord).heats
         keys = {label: fingerprint(one) for label, one in loaded.items()}
         if any((key, seed) not in kept for key in keys.values() for seed in seeds):
             raise InputError(f"a heat crashed; see {self.folder / 'report.html'}")
         return {label: [kept[key, seed] for seed in seeds] for label, key in keys.items()}
+
+    def _show(self, done: int) -> None:
+        if sys.stderr.isatty():
+            print(f"{self.folder.name}: {done} heats", end="\r", file=sys.stderr)
 
     def tell_failures(self, results: Mapping[str, Heats]) -> None:
         for label, heats in results.items():
@@ -179,7 +183,7 @@ def a10(study: Study) -> None:
 
 
 def lane_drop(study: Study) -> None:
-    arrivals, heats = study.options.arrivals or 60, study.options.heats or 4
+    arrivals, heats = study.options.arrivals, study.options.heats
     scenario = write_world(study.folder, LANE_DROP, 1500, arrivals)
     variants = {
         f"{drivers}, {percent} % ours": [f"sumo.share={percent / 100}", f"sumo.options={json.dumps(options)}"]
@@ -199,7 +203,7 @@ def lane_drop(study: Study) -> None:
 
 
 def lights(study: Study) -> None:
-    arrivals, heats = study.options.arrivals or 120, study.options.heats or 5
+    arrivals, heats = study.options.arrivals, study.options.heats
     scenario = write_world(study.folder, LIGHT, 300, arrivals, *CYCLE)
     variants = {
         "SUMO's drivers": ["sumo.share=0"],
@@ -220,15 +224,17 @@ def main() -> int:
     parser.add_argument("studies", nargs="*", metavar="STUDY")
     parser.add_argument("--out", default="runs/study-sumo", metavar="DIR")
     parser.add_argument("--first-seed", type=int, default=1)
-    parser.add_argument("--heats", type=int, help="of each variant; 4 at the lane drop, 5 at the light")
-    parser.add_argument("--arrivals", type=int, help="seconds of them; 60 at the lane drop, 120 at the light")
+    parser.add_argument(
+        "--heats", type=int, default=5, help="of each variant, at the lane drop and the light"
+    )
+    parser.add_argument("--arrivals", type=int, default=120, help="for how many seconds cars arrive there")
     parser.add_argument("--km", type=float, default=100.0, help="on the A10")
     parser.add_argument("--jobs", type=int, default=cores())
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="for every heat")
     options = parser.parse_args()
     if unknown := set(options.studies) - studies.keys():
         parser.error(f"there is no study {unknown.pop()}; choose from {', '.join(studies)}")
-    if any(number is not None and number < 1 for number in (options.heats, options.arrivals, options.jobs)):
+    if min(options.heats, options.arrivals, options.jobs) < 1:
         parser.error("--heats, --arrivals and --jobs are at least 1")
     if find_spec("libsumo") is None or find_spec("sumo") is None:
         parser.error("SUMO is an extra; in the checkout, run pip install '.[sumo]'")

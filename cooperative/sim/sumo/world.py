@@ -26,7 +26,7 @@ from cooperative.sim.world import World
 
 LONGEST = 3600.0  # s of a heat, whose truth is held in memory
 _RADIO_RANGE = 500.0  # m; conditions without fading would carry a frame across the whole town
-_WEAVING = 400.0  # m before a lane must be left, within which its cars and those beside it seek gaps
+_WEAVING = 500.0  # m before a lane must be left, within which its cars and those beside it seek gaps
 
 
 class SumoStage(Stage):
