@@ -22,7 +22,7 @@ _WHEEL_SET = 0.06  # rad from its target
 _LEG_DONE = 0.25  # m from its end, for a car that stands
 _CLEAR_FOR = 1.0  # s for which the way must stay clear before the car goes on
 _GO_ON = 0.5  # m of room, for the same
-_BLIND_PACE = 0.5  # share of the pace
+_WARY_PACE = 0.5  # share of the pace, before unobserved space and near something that stirs
 
 
 class Drive:
@@ -34,6 +34,7 @@ class Drive:
         self._outlook, self._outlook_at = Outlook(), 0.0  # and how far the car had come by then
         self._outlook_time: float | None = None
         self._held: tuple[Wait, float] | None = None  # by what, and when last
+        self._stirred_at = -math.inf
         self._stood = 0.0  # s since it last moved
 
     @property
@@ -44,9 +45,19 @@ class Drive:
         self.outcome, self.waiting_for = self.outcome or outcome, None
 
     def step(
-        self, now: float, dt: float, pose: Pose, odometry: Odometry, gear: Gear, mapper: Mapper
+        self,
+        now: float,
+        dt: float,
+        pose: Pose,
+        odometry: Odometry,
+        gear: Gear,
+        mapper: Mapper,
+        gain: float = 1.0,
     ) -> tuple[float, float]:
-        """The speed to aim for, which is never negative, and the angle of the front wheels."""
+        """The speed to aim for, which is never negative, and the angle of the front wheels.
+
+        `gain` is how far the wheels really turn, over the angle that is asked for.
+        """
         follower, speed = self.follower, abs(odometry.speed)
         standing = speed < STANDING
         self._stood = self._stood + dt if standing else 0.0
@@ -61,11 +72,13 @@ class Drive:
             self.end("off-path")
         if self._stood > self._settings.patience:
             self.end("gave-up")
-        wheel = follower.wheel_angle(speed)
+        wheel = follower.wheel_angle(speed, gain)
         if self.outcome is not None:
             return 0.0, wheel
 
         room = self._room(mapper)
+        if self._outlook.stirring:
+            self._stirred_at = now
         if self._outlook.hindrance and (room < _GO_ON if standing else follower.speed(speed, room) == 0):
             self._held = self._outlook.hindrance, now
         if mapper.time is None or abs(now - mapper.time) > SCAN_TIMEOUT:
@@ -80,7 +93,8 @@ class Drive:
             self.waiting_for = "steering"
         else:
             self.waiting_for = None
-            pace = self._settings.pace * (_BLIND_PACE if self._outlook.blind else 1.0)
+            wary = self._outlook.blind or abs(now - self._stirred_at) < _CLEAR_FOR
+            pace = self._settings.pace * (_WARY_PACE if wary else 1.0)
             return min(follower.speed(speed, room), pace), wheel
         return 0.0, wheel
 

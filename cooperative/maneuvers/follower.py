@@ -71,7 +71,7 @@ class Follower:
         first, last = np.searchsorted(self._at, [self._along, self._along + distance])
         return self._leg[first : last + 1], self._at[first : last + 1] - self._along
 
-    def wheel_angle(self, speed: float) -> float:
+    def wheel_angle(self, speed: float, gain: float = 1.0) -> float:
         """Rear-axle feedback around the path's own curvature, read as far ahead as the wheel lags."""
         middle = self._along + speed * (self._actuation.steering.lag + 0.05)
         end = float(self._at[-1])
@@ -79,7 +79,7 @@ class Follower:
         curvature = self.direction * (self._heading_at(stop) - self._heading_at(start)) / (stop - start)
         curvature -= _OFFSET_GAIN * self.offset + _HEADING_GAIN * self.direction * self._heading_error
         lock = self._actuation.max_wheel_angle
-        return min(max(math.atan(curvature * self._geometry.wheelbase), -lock), lock)
+        return min(max(math.atan(curvature * self._geometry.wheelbase) / gain, -lock), lock)
 
     def speed(self, speed: float, room: float) -> float:
         """What to aim for, to stop within `room` metres and at the end of the leg."""

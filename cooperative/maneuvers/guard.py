@@ -22,12 +22,14 @@ _STAND_OFF = 1.0  # m by which the car stops short
 _TIMES = np.arange(0.0, 4.01, 0.25)  # s ahead, for which moving objects are predicted
 _EARLY, _LATE = 1.5, 1.5  # s by which the car may reach a place sooner or later than its pace says
 _BLIND_AHEAD = 2.5  # m
+_STIR_REACH = 2.5  # m from the body; a thing that sets off may cover it before it is known to move
 
 
 class Outlook(NamedTuple):
     room: float = math.inf  # m that the car may still drive
     hindrance: Hindrance | None = None
     blind: bool = False  # it is about to enter space that was never observed
+    stirring: bool = False  # something near the path may be setting off
 
 
 def look_ahead(mapper: Mapper, poses: Path, distances: Values, geometry: Geometry, pace: float) -> Outlook:
@@ -52,11 +54,15 @@ def look_ahead(mapper: Mapper, poses: Path, distances: Values, geometry: Geometr
     )
     soon = distances < _BLIND_AHEAD
     blind = bool((mapper.grid.at(centres[soon, None] + facing[soon, None] * corners) == 0).any())
+    stirring = bool((apart(mapper.stirring) < _STIR_REACH).any())
     if not (blocked | crossed).any():
-        return Outlook(blind=blind)
+        return Outlook(blind=blind, stirring=stirring)
     first = int((blocked | crossed).argmax())
     return Outlook(
-        float(distances[first]) - _STAND_OFF, "moving-object" if crossed[first] else "obstacle", blind
+        float(distances[first]) - _STAND_OFF,
+        "moving-object" if crossed[first] else "obstacle",
+        blind,
+        stirring,
     )
 
 

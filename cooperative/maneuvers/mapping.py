@@ -4,20 +4,18 @@ import math
 from collections.abc import Iterable
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from cooperative.geo.geometry import Geometry
-from cooperative.maneuvers.frames import ORIGIN, Mask, Points, Pose, as_columns
+from cooperative.maneuvers.frames import ORIGIN, Mask, Points, Pose
 from cooperative.maneuvers.grid import CELL, MAX_SIDE, SURELY_FREE, SURELY_OCCUPIED, Grid, grown
+from cooperative.maneuvers.matching import Surfaces
 from cooperative.maneuvers.moving import MotionFinder, MovingObject
-from cooperative.maneuvers.scan import BEARINGS, Scan, thinned
+from cooperative.maneuvers.scan import BEARINGS, Scan
 
 # The inverse sensor model. The prior is one half, so its term in equation 1 is zero.
 _HIT, _PASSED = math.log(0.9 / 0.1), math.log(0.3 / 0.7)
 _WAS_FREE = 1.5 * _PASSED  # seen free twice or more
 _OFF_CENTRE = 0.05  # of the side, before the grid moves along with the car
-_MATCH_RADII = (1.0, 1.0, 0.7, 0.7, 0.5, 0.5, 0.4, 0.3, 0.3, 0.2, 0.2, 0.2)  # m, a round each
-_LEAST_MATCHES = 50
 
 
 class Mapper:
@@ -37,6 +35,10 @@ class Mapper:
     @property
     def moving(self) -> tuple[MovingObject, ...]:
         return self._motion.objects
+
+    @property
+    def stirring(self) -> Points:
+        return self._motion.stirring
 
     def add(self, time: float, scan: Scan, pose: Pose = ORIGIN) -> None:
         if abs(pose.point - self.grid.corner - self.grid.side * (0.5 + 0.5j)) > _OFF_CENTRE * self.grid.side:
@@ -91,27 +93,5 @@ class Mapper:
 
 
 def matched(points: Points, reference: Points, guess: Pose) -> Pose:
-    """The pose near `guess` that lays `points` on `reference`: iterated closest points, to lines.
-
-    A direction that the surfaces do not pin down, as along a corridor, keeps the guess.
-    """
-    points, reference = (cloud[thinned(cloud, CELL / 2)].astype(complex) for cloud in (points, reference))
-    if min(len(points), len(reference)) < _LEAST_MATCHES:
-        return guess
-    tree, pose = KDTree(as_columns(reference)), guess
-    around = reference[tree.query(as_columns(reference), k=8)[1]]
-    # The mean square of complex offsets points along twice the angle of their principal axis.
-    normals = 1j * np.exp(0.5j * np.angle(((around - around.mean(axis=1, keepdims=True)) ** 2).mean(axis=1)))
-    points = points[:: len(points) // 2000 + 1]
-    for radius in _MATCH_RADII:
-        placed = pose.outward(points)
-        distances, nearest = tree.query(as_columns(placed), distance_upper_bound=radius)
-        found = distances < radius
-        if found.sum() < _LEAST_MATCHES:
-            return guess
-        placed, normal = placed[found], normals[nearest[found]]
-        errors = ((reference[nearest[found]] - placed) / normal).real
-        terms = np.column_stack([normal.real, normal.imag, (1j * (placed - pose.point) / normal).real])
-        step = np.linalg.solve(terms.T @ terms + 0.02 * len(terms) * np.eye(3), terms.T @ errors)
-        pose = Pose(*(np.array(pose) + step).tolist())
-    return pose
+    """The pose near `guess` that lays `points` on `reference`, or else the guess."""
+    return Surfaces(reference).fit(points, guess) or guess

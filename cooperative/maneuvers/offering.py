@@ -4,6 +4,8 @@ from concurrent.futures import Executor, Future
 from dataclasses import replace
 from functools import partial
 
+from msgspec import structs
+
 from cooperative.maneuvers.catalogue import Catalogue, build_catalogue
 from cooperative.maneuvers.frames import ORIGIN, Pose
 from cooperative.maneuvers.grid import Grid, grown
@@ -31,7 +33,8 @@ class Offering:
         self._basis: tuple[Grid, Pose] | None = None
         self._pending: Future[Catalogue] | None = None
 
-    def step(self, now: float, grid: Grid, pose: Pose) -> None:
+    def step(self, now: float, grid: Grid, pose: Pose, gain: float = 1.0) -> None:
+        """`gain` is the share of the profile's full lock that the wheels are known to reach."""
         if self._basis and abs(pose.point - self._basis[1].point) > 0.05:
             self.withdraw()
         self._due = now + _SETTLE if self._due is None else min(self._due, now + _REFRESH)
@@ -39,7 +42,9 @@ class Offering:
             self._due = now + _REFRESH
             if self._basis is None or _differ(self._basis[0], grid):
                 self._basis = grid.copy(), pose
-                build = partial(build_catalogue, self._basis[0], self._profile, self._settings, pose)
+                build = partial(
+                    build_catalogue, self._basis[0], _steering(self._profile, gain), self._settings, pose
+                )
                 if self.executor is None:
                     self._show(build(), pose)
                 else:
@@ -51,6 +56,11 @@ class Offering:
     def _show(self, catalogue: Catalogue, pose: Pose) -> None:
         self._count += 1
         self.shown, self.pose, self.valid = replace(catalogue, number=self._count), pose, True
+
+
+def _steering(profile: VehicleProfile, gain: float) -> VehicleProfile:
+    lock = profile.actuation.max_wheel_angle * min(gain, 1.0)
+    return structs.replace(profile, actuation=structs.replace(profile.actuation, max_wheel_angle=lock))
 
 
 def _differ(old: Grid, new: Grid) -> bool:

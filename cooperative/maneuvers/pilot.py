@@ -11,6 +11,7 @@ import msgspec
 
 from cooperative.actuation import Blinker, ControlCommand, Gear, Mode, Odometry, StateCommand, StateReport
 from cooperative.events import Event
+from cooperative.maneuvers.braking import firm_braking
 from cooperative.maneuvers.catalogue import Catalogue
 from cooperative.maneuvers.dialogue import Requests, State, Status
 from cooperative.maneuvers.drive import SCAN_TIMEOUT, STANDING, Drive
@@ -25,7 +26,7 @@ from cooperative.maneuvers.settings import ManeuverSettings
 from cooperative.maneuvers.space import Space
 from cooperative.stack import VehicleProfile
 
-_FIRM = 2.0  # m/s² of braking, when the stop was not planned
+_EASE_OFF = 0.5  # m/s, under which a car that will go on again brakes gently
 _AT_REST = 0.2  # s under the standing speed; one reading can be noise
 _WORDS = {
     "off": "The car is not under automatic control",
@@ -63,7 +64,9 @@ class Pilot:
         self, profile: VehicleProfile, settings: ManeuverSettings | None = None, side: float = MAX_SIDE
     ) -> None:
         self._profile, self._settings = profile, settings or ManeuverSettings()
-        self._mapper, self._odometer = Mapper(profile.geometry, side), Odometer(profile.geometry)
+        self._mapper = Mapper(profile.geometry, side)
+        self._odometer = Odometer(profile.geometry, self._settings.steering_error)
+        self._firm = firm_braking(profile.actuation, self._settings.pace)
         self._offering = Offering(profile, self._settings)
         self._drive: Drive | None = None  # under way, or the last one
         self._under_way = False
@@ -85,7 +88,7 @@ class Pilot:
     ) -> PilotOutputs:
         """`odometry` and `report` are the vehicle interface's latest; `scan` is a new one, taken at `now`."""
         dt, self._time = max(now - self._time, 0.0), now
-        pose = self._odometer.step(now, odometry)
+        pose = self._odometer.step(now, odometry, None if scan is None else scan.hits)
         if scan is not None:
             self._mapper.add(now, scan, pose)
         self._silence = 0.0 if requests.heartbeat else self._silence + dt
@@ -104,11 +107,13 @@ class Pilot:
                 drive.end("cancelled")
             if requests.hung_up or self._silence > self._settings.heartbeat_timeout:
                 drive.end("link-lost")
-            target, wheel = drive.step(now, dt, pose, odometry, report.gear, self._mapper)
+            target, wheel = drive.step(
+                now, dt, pose, odometry, report.gear, self._mapper, self._odometer.gain
+            )
             gear = drive.gear if drive.outcome is None else Gear.NO_COMMAND
             self._under_way = drive.outcome is None or (engaged and not at_rest)
         elif at_rest and seeing:
-            self._offering.step(now, self._mapper.grid, pose)
+            self._offering.step(now, self._mapper.grid, pose, self._odometer.least_gain)
         else:
             self._offering.withdraw()
 
@@ -136,10 +141,11 @@ class Pilot:
         drive = self._drive if self._under_way else None
         way = drive.follower.direction if drive else math.copysign(1, measured) if abs(measured) > 0.1 else 1
         before = self._speed
-        self._speed = min(max(target, before - _FIRM * dt), before + GENTLE * dt)
+        self._speed = min(max(target, before - self._firm * dt), before + GENTLE * dt)
         acceleration = (self._speed - before) / dt if dt else 0.0
         if self._speed == 0:
-            acceleration = -_FIRM if abs(measured) > 0.5 else -GENTLE
+            called_off = drive is not None and drive.outcome is not None
+            acceleration = -self._firm if abs(measured) > (STANDING if called_off else _EASE_OFF) else -GENTLE
         # The interface takes a speed of exactly zero to mean forwards, where this braking would be throttle.
         return ControlCommand(now, way * acceleration, wheel, speed=way * max(self._speed, 1e-9))
 

@@ -9,6 +9,7 @@ from cooperative.hmi.phone.console import Console
 from cooperative.maneuvers import Pilot, Pose
 from cooperative.sim.lidar import Lidar
 from cooperative.sim.plant import Plant
+from cooperative.sim.plant.deviation import Deviation
 from tests.maneuvers.sites import PROFILE
 
 STEP = 0.04
@@ -19,12 +20,14 @@ def block(west, south, east, north):
 
 
 class Rig:
-    def __init__(self, half_width=2.0):
+    def __init__(self, half_width=2.0, deviation=None):
         self.outlines = [
             block(-20, half_width, 20, half_width + 1),
             block(-20, -half_width - 1, 20, -half_width),
         ]
-        self.plant = Plant(PROFILE.geometry, PROFILE.actuation, 0.0, 0.0, 0.0, 0.0)
+        self.plant = Plant(
+            PROFILE.geometry, PROFILE.actuation, 0.0, 0.0, 0.0, 0.0, deviation=deviation or Deviation()
+        )
         self.pilot, self.console = Pilot(PROFILE, side=32), Console()
         self.t, self.beating, self.scanning = 0.0, True, True
         self.poses, self.speeds, self.gears = [], [], []

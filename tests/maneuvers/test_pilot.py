@@ -6,12 +6,14 @@ import shapely
 
 from cooperative.actuation import Gear
 from cooperative.hmi.phone.console import Refused
+from cooperative.sim.plant.deviation import Deviation
 from tests.maneuvers.rig import Rig, block
 from tests.maneuvers.sites import footprints
 
 
-def test_it_turns_round_at_walking_pace_through_the_gears_and_ends_in_park():
-    rig = Rig(half_width=5.0)
+@pytest.mark.parametrize("steering", [0.7, 1.3])
+def test_it_turns_round_at_walking_pace_and_ends_in_park_although_it_steers_unlike_its_profile(steering):
+    rig = Rig(half_width=5.0, deviation=Deviation(steering=steering))
     planned = rig.console.view()[1].maneuvers["turnaround"]
     rig.console.choose("turnaround")
     rig.until(lambda: rig.status.state == "ready", within=90)
@@ -24,8 +26,8 @@ def test_it_turns_round_at_walking_pace_through_the_gears_and_ends_in_park():
 
 
 @pytest.mark.parametrize("name", ["forward", "reverse"])
-def test_a_cancel_stops_the_car(name):
-    rig = Rig().under_way(name)
+def test_a_cancel_stops_even_a_slow_car_with_weak_brakes(name):
+    rig = Rig(deviation=Deviation(lag=1.3, delay=1.3, brakes=0.7)).under_way(name)
     rig.console.cancel()
     assert rig.stopping_time() < 1.3
     rig.until(lambda: rig.status.state == "ready")

@@ -45,3 +45,7 @@ def test_a_live_site_keeps_the_clocks_pace_and_does_not_rush_after_a_stall():
 
     site.run(wait, lambda: now)
     assert waits == pytest.approx([0.04, 0.04, 0.04, 0, 0, 0, 0.04, 0.04])
+
+
+def test_a_slow_car_with_weak_brakes_stops_for_a_forklift_that_sets_off_from_a_wall():
+    assert failed(run_heat(load_scenario("depot", ["conditions=field"]), 2)) == set()
