@@ -59,7 +59,7 @@ class Ego(msgspec.Struct, frozen=True):
     heading_error: float  # against the road
     lane: int  # 0 is off the road
     heading_known: bool = True  # until the car has moved, `heading` may be only the road's
-    sees_lane: bool = False  # lane lines have lately fixed its place across the lane
+    sees_lane: bool = False  # lane lines or a start line have lately fixed its place across the lane
 
 
 class EgoFilter:

@@ -21,6 +21,7 @@ _PULL_AWAY = 0.9  # m/s² that even a truck manages
 _SIGNAL_REACH = 40.0  # m into the zone's edge at which the blinker goes on
 _ABREAST = 25.0  # m; a priority car whose projection is farther behind us than this is late
 _MEETING_REACH = 90.0  # m
+_ONCOMING_LENGTH = 5.0  # m by which an oncoming car's nose is nearer, while its tail is still in our way
 _LIMIT_SLACK = 1.15  # a plan may go this far past the limits before the time counts as missed
 
 
@@ -70,9 +71,10 @@ class IntersectionPlanner(TableMachine):
         settings, crossing = self._settings, self._crossing
         in_zone_speed = settings.speed_limit - settings.cruise_margin
         spare = (self._context.road.layout.lane_width - self._context.geometry.width) / 2
-        # The junction has no shoulder, so the car gives up its own margin only while it meets somebody.
+        wanted = max(settings.centre_line_margin - spare, 0.0)
+        # The junction has no shoulder, so the car gives up half its margin at most, and only in a meeting.
         wary = not scene.ego.sees_lane and self._meeting(scene)
-        plan = self._driver.plan(scene, in_zone_speed, min(spare - settings.centre_line_margin, 0.0) * wary)
+        plan = self._driver.plan(scene, in_zone_speed, -min(wanted, spare / 2) * wary)
         plan.speed = 0.0 if self.state == "waiting" else min(plan.speed, in_zone_speed)
         if self.state == "approaching":
             self._approach(plan)
@@ -145,7 +147,7 @@ class IntersectionPlanner(TableMachine):
         settings, priority = self._settings, self._priority
         conflicts = [] if priority.passed else [conflict.begins for conflict in priority.conflicts]
         if self._oncoming_traffic():
-            conflicts.append(self._crossing.junction.left_turn_conflict)
+            conflicts.append(self._crossing.junction.left_turn_conflict - _ONCOMING_LENGTH)
         if conflicts:
             line = min(conflicts) - settings.safety_distance - settings.position_margin
             if plan.stop_in is None or line - self._front() < plan.stop_in:  # a red light may be nearer

@@ -73,6 +73,7 @@ class IntersectionSettings(Settings, frozen=True):
     speed_margin: NonNegative = 0.06  # m/s under the limit at the entry, to be within 0.5 km/h and never over
     cruise_margin: NonNegative = 0.4  # m/s under the limit inside the zone, as pulling away overshoots
     centre_line_margin: NonNegative = 1.35  # m from our flank to the oncoming lane, for GNSS drift
+    start_tolerance: Positive | None = 0.3  # m from its lane's centre, within which the car is lined up
     safety_distance: Positive = 7.5  # m
     position_margin: NonNegative = 3.5  # m on top, for our GNSS drift and the priority car's
     approach_acceleration: Positive = 1.6  # m/s², the most that an arrival may ask for

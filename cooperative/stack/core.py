@@ -9,6 +9,7 @@ from cooperative.events import Event
 from cooperative.its import Iclcm, OwnState, Received, Station, StationType
 from cooperative.perception import Ego, EgoFilter
 from cooperative.perception.sharing import sensor_views
+from cooperative.perception.start_line import StartLine
 from cooperative.perception.world_model import WorldModel
 from cooperative.planning import (
     Context,
@@ -60,6 +61,7 @@ class Stack:
         self._events: list[Event] = []
         self.station = self._station(setup.station_id)
         self._ego_filter = EgoFilter(setup.road, profile.geometry, profile.sensors)
+        self._start_line = self._new_start_line()
         overhead_beyond = settings.control.limits.doubt_ends
         self._world = WorldModel(
             setup.road, profile.geometry, profile.sensors, settings.tracking, overhead_beyond, self._events
@@ -95,6 +97,8 @@ class Stack:
         if (team := self._team) is not None:
             request = team.decide(now, request, inputs.report, self._engagement.barred)
         ego = self._ego_filter.step(now, inputs.fix, inputs.wheels, inputs.lane_lines)
+        if ego is not None and self._start_line is not None:
+            ego = self._start_line.corrected(ego, inputs.fix, self._engaged)
         if inputs.report is not None:
             self._engaged = inputs.report.mode == Mode.AUTONOMOUS
         request = self._engagement.screen(now, request, ego, self._engaged)
@@ -159,6 +163,15 @@ class Stack:
         if station.cpm is not None:
             station.cpm.sensors = sensor_views(setup.profile.sensors.mounts)
         return station
+
+    def _new_start_line(self) -> StartLine | None:
+        """For a run from a standing start at an intersection, in a car that has nothing better."""
+        setup, sensors = self.setup, self.setup.profile.sensors
+        tolerance = setup.settings.planning.intersection.start_tolerance
+        lined_up = setup.mission.crossing is not None and setup.mission.wait_for_start
+        if tolerance is None or not lined_up or not sensors.gnss_drift or sensors.lane_camera is not None:
+            return None
+        return StartLine(setup.road, sensors, tolerance)
 
     def _new_controller(self) -> Controller:
         setup, actuation = self.setup, self.setup.profile.actuation

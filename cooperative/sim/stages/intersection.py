@@ -13,7 +13,7 @@ from cooperative.geo.angles import from_local
 from cooperative.geo.junction import ARM_LENGTH, Junction
 from cooperative.planning import Crossing, Mission
 from cooperative.sim.actors.organiser import PriorityCar
-from cooperative.sim.entrant import added, enter, organisers, places
+from cooperative.sim.entrant import added, around, enter, organisers, places
 from cooperative.sim.roadside import RoadsideUnit
 from cooperative.sim.scenario import Scenario
 from cooperative.sim.scenery import junction_scenery, post
@@ -46,6 +46,7 @@ class IntersectionStage(Stage):
             crossing = Crossing(junction, arm, turn, epoch + table.arrive_at, PRIORITY_CAR)
             entrant.road = junction.route(arm, turn)
             entrant.along = junction.zone_entry - rng.uniform(*table.run_up) - entrant.length / 2
+            entrant.off_centre = around(0.0, file.start.across, rng)
             entrant.mission = Mission(
                 kind="intersection", speed=self._speed, wait_for_start=True, crossing=crossing
             )

@@ -3,18 +3,8 @@ import pytest
 CORNER_RADARS = "citroen-c4-corner-radars"
 
 
-NO_SHOULDER = pytest.mark.xfail(strict=True, reason="on GNSS alone, a car leaves a lane that has no shoulder")
-
-
 @pytest.mark.parametrize(
-    ("conditions", "seed"),
-    [
-        ("nominal", 1),
-        ("nominal", 2),
-        pytest.param("gcdc2016", 1, marks=NO_SHOULDER),
-        ("field", 1),
-        pytest.param("field", 3, marks=NO_SHOULDER),
-    ],
+    ("conditions", "seed"), [("nominal", 1), ("nominal", 2), ("gcdc2016", 1), ("field", 1), ("field", 3)]
 )
 def test_both_competitors_arrive_on_time_and_give_way(heat, conditions, seed):
     assert not heat("intersection", seed, conditions=conditions).failures
@@ -27,7 +17,7 @@ def test_with_lane_lines_a_car_and_a_truck_keep_their_lanes_in_the_field(heat):
 
 @pytest.mark.parametrize("seed", [34, 52, 67, 82, 90, 94])
 def test_a_truck_keeps_off_the_centre_line_and_pulling_away_stays_under_the_limit(heat, seed):
-    assert set(heat("intersection", seed, conditions="gcdc2016").failures) <= {"off_road"}
+    assert not heat("intersection", seed, conditions="gcdc2016").failures
 
 
 @pytest.mark.parametrize(
