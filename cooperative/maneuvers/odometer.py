@@ -69,7 +69,7 @@ class Odometer:
     def _sighted(self, reckoned: Pose, hits: Points) -> Pose:
         if self._reference is not None and self._since_match < _LEAST_WAY:
             return reckoned
-        found = self._reference and self._reference.fit(hits, reckoned, _RADII, _SCATTER)
+        found = None if self._reference is None else self._reference.fit(hits, reckoned, _RADII, _SCATTER)
         pose = reckoned
         if found is not None:
             # The match's place is not taken: along a corridor, a van that passes would drag it away.
