@@ -20,6 +20,7 @@ from cooperative.sim.vehicle import Node, Vehicle
 
 _Unit = TypeVar("_Unit", bound=RoadsideUnit)
 _PULL_OUT = 30.0  # m before roadworks at which a car may wait, to have room to pull out
+_LONGEST_CAR = 5.0  # m; a longer vehicle may wait farther back, by twice the difference
 _SETBACK = -8.0  # m left of lane 1, where the roadside unit stands
 
 
@@ -86,12 +87,13 @@ class Stage:
         """What is asked of one of our cars now, for the judge."""
         signs, speed = self.signs, car.entrant.mission.speed if car.set_speed is None else car.set_speed
         lane_end = car.road.lane_end(car.lane, car.along) if car.road.layout.sections else math.inf
+        pull_out = _PULL_OUT + 2 * max(car.length - _LONGEST_CAR, 0.0)
         return Orders(
             min(speed, signs.speed_limit) if signs.started and car.brake is None else 0.0,
             car.brake or 0.0,
             min(
-                signs.roadworks - _PULL_OUT if signs.way_out(car.lane) else math.inf,
-                lane_end - _PULL_OUT,
+                signs.roadworks - pull_out if signs.way_out(car.lane) else math.inf,
+                lane_end - pull_out,
                 car.road.length,
             ),
             math.isfinite(signs.roadworks),
