@@ -1,15 +1,17 @@
 """How likely it is that something solid stands or drives where a track is. The evidence adds up as log odds.
 
-A radar does not measure height, so from afar a gantry is a stopped car. Three things tell them apart. A car
-comes into view over an edge or from behind something, and does not appear in the open. Its track does not
-keep breaking off. And it is still there from close by, where a gantry is above the beam. A radar that
-shows no other standing thing is believed much sooner.
+A radar does not measure height, so from afar a gantry is a stopped car, and gantries are far commoner. So a
+far standing point is likely only if it behaves as a gantry seldom does: it is found as soon as it comes into
+view, and its track does not keep breaking off. It is believed once it is still there from close by, where a
+gantry is above the beam. A radar that shows no other standing thing is believed much sooner.
 """
 
 import math
 from collections.abc import Sequence
 
 from cooperative.geo.angles import from_local, to_local
+from cooperative.perception.ego import Ego
+from cooperative.perception.overhead import came_over_the_edge, swerved_around
 from cooperative.perception.settings import TrackingSettings
 from cooperative.perception.sources import Measurement
 from cooperative.perception.track import MOVING, Track
@@ -29,13 +31,20 @@ _VOUCHED_FOR = _log_odds(0.99)  # by a station whose own sensors have proved it
 _CERTAIN = 0.97  # what such a station says; the highest of the steps on the wire
 _EVEN = _log_odds(0.55)
 # The most for what could be overhead, and for such a thing that also appeared in plain view.
-_FROM_AFAR, _IN_THE_OPEN = _log_odds(0.85), _log_odds(0.45)
+_FROM_AFAR, _IN_THE_OPEN = _log_odds(0.88), _log_odds(0.45)
+_FOUND_LATE = _log_odds(0.1)  # such a thing, if it was not found as soon as it came into view
+_FADING = 2.0  # the power of the range by which a radar holds a weak reflector less often
 # Log odds a second. Errors last for several scans, so these are far below what each scan alone would give.
 _SOLID = 25.0
-_PERSISTING, _PERSISTING_RARELY = 1.0, 5.0  # for what could be overhead, where that is common and where not
+_PERSISTING, _PERSISTING_RARELY = 0.7, 5.0  # for what could be overhead, where that is common and where not
+_VANISHED = 2.0  # for such a thing that is missed. A radar finds a car again within a few scans.
 _HIGHEST = 1.3  # the height of a gantry over that of the lowest bridge
 _CLUTTER_MEMORY = 120.0  # s
-_BREAK = -2.0  # for each time that a sensor's own track of something far and standing broke off
+_FIRST_LOOK = 1.0  # s in which a radar has not yet shown how much clutter there is
+# When a sensor's own track of something far and standing breaks off, for each time that it did so before.
+# A car's breaks too, but seldom again and again.
+_BREAK, _MANY_BREAKS = -0.25, 3
+_YOUNG = 12  # detections, in which a vehicle's swerve may explain why something has come into view
 _LONGEST_SCAN = 0.2  # s that one scan counts for
 _PROVEN = 25  # detections of a station, after which a sensor that misses it is the likelier to be wrong
 _SAME_LANE = 1.6  # m between two centres, across the road
@@ -50,23 +59,35 @@ class Evidence:
     def __init__(self, overhead_beyond: float) -> None:
         self._overhead_beyond = overhead_beyond
         self._clutter_at = -math.inf, -math.inf  # the last two times
+        self._began_at = math.inf
+
+    def note_scan(self, now: float) -> None:
+        self._began_at = min(self._began_at, now)
 
     def note_clutter(self, now: float) -> None:
         self._clutter_at = self._clutter_at[1], now
 
-    def first(self, track: Track, measurement: Measurement, now: float, sights: Sequence[Sight]) -> None:
+    def first(self, track: Track, measurement: Measurement, ego: Ego, sights: Sequence[Sight]) -> None:
         """`sights` are those of the sensors that have been running."""
+        now = ego.time
         if measurement.source is not None and self._overhead_share(track, measurement) == 0:
             track.log_odds = _DETECTED_ONCE
             return
         track.appeared = any(_in_plain_view(track, sight) for sight in sights)
         if measurement.source is None:
             track.log_odds = _EVEN if track.appeared else _TOLD_OF
-            return
-        self.note_clutter(now)
-        track.log_odds = LISTED - _PERSISTING / 2 if track.appeared and self._cluttered(now) else _EVEN
+        elif sights and came_over_the_edge(measurement, ego, [sight.view for sight in sights]):
+            # The nearer the edge is, as in a bend, the likelier it is that a gantry shows there too.
+            reach = max([sight.view.range for sight in sights])
+            nearness = reach / max(math.hypot(measurement.x - ego.x, measurement.y - ego.y), 1.0)
+            track.log_odds = _EVEN - _FADING * math.log(max(nearness, 1.0)) * self._cluttered(now)
+        else:
+            self.note_clutter(now)
+            track.log_odds = _FOUND_LATE if self._cluttered(now) else _EVEN
 
-    def detected(self, track: Track, measurement: Measurement, now: float, interval: float) -> None:
+    def detected(
+        self, track: Track, measurement: Measurement, now: float, interval: float, tracks: Sequence[Track]
+    ) -> None:
         """Before the track notes the detection. `interval` is the time since that sensor's last scan."""
         share, interval = self._overhead_share(track, measurement), min(interval, _LONGEST_SCAN)
         if share == 0:
@@ -76,12 +97,15 @@ class Evidence:
             gain = (_PERSISTING if doubtful else _PERSISTING_RARELY) * interval
             if not track.was_detected_as(measurement) or now - track.seen_at > 1.5 * interval:
                 self.note_clutter(now)
-                gain = _BREAK
+                gain = _BREAK * min(track.breaks, _MANY_BREAKS)
+                track.breaks += 1
+            if track.detections < _YOUNG and not track.appeared and swerved_around(measurement, tracks):
+                track.log_odds = max(track.log_odds, _EVEN)
             ceiling = _TOLD_OF if not doubtful else _IN_THE_OPEN if track.appeared else _FROM_AFAR
             track.log_odds = max(min(track.log_odds + gain, ceiling), _LEAST)
 
     def _cluttered(self, now: float) -> bool:
-        return now - self._clutter_at[0] < _CLUTTER_MEMORY
+        return now - self._clutter_at[0] < _CLUTTER_MEMORY or now - self._began_at < _FIRST_LOOK
 
     def _overhead_share(self, track: Track, measurement: Measurement) -> float:
         """Of the things that hang over roads, the share that a radar could still see from this near."""
@@ -107,10 +131,28 @@ def reported(track: Track, measurement: Measurement) -> None:
         track.log_odds = min(track.log_odds, _log_odds(max(measurement.existence, 0.5)))
 
 
+def hangs_overhead(track: Track) -> None:
+    """It stays unlikely, until it is too near to be overhead or a sensor that knows heights finds it."""
+    track.appeared, track.log_odds = True, min(track.log_odds, _FOUND_LATE)
+
+
+def overlooked(track: Track, sight: Sight) -> None:
+    """By a sensor that knows heights, and that has never found what a radar shows there."""
+    if _is_a_standing_point(track) and track.log_odds > _FOUND_LATE and _in_plain_view(track, sight):
+        hangs_overhead(track)
+
+
+def _is_a_standing_point(track: Track) -> bool:
+    proven = track.solid or track.has_moved or track.sized
+    return track.detections > 0 and track.station_id is None and not proven
+
+
 def missed(track: Track, sight: Sight, now: float, interval: float, settings: TrackingSettings) -> None:
     if track.log_odds <= _LEAST or now - track.seen_at < _LATELY / 2:
         return
-    if track.station_id is None:
+    if _is_a_standing_point(track):
+        rate, reach = _VANISHED, math.inf
+    elif track.station_id is None:
         rate, reach = (_MOST - LISTED) / settings.coast_missed, math.inf
     elif track.detections < _PROVEN:
         rate, reach = (_TOLD_OF - LISTED) / settings.contradiction_time, settings.contradiction_range

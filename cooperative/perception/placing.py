@@ -69,6 +69,7 @@ class Placer:
         if not (lane or track.has_moved or track.sized):
             width = _POST
         goal = self._goal(track, lateral, ahead, track.speed * aside, before, road_heading)
+        track.swerves = goal is not None
         if track.unfused_for > TRUSTED_MOTION and goal is None and lane and abs(ahead) > _ALONG_THE_ROAD:
             track.heading = road_heading if ahead > 0 else road_heading + math.pi  # it keeps to its lane
         offset = (along - ego.along) * scale

@@ -30,6 +30,7 @@ _HEADING_STD, _YAW_RATE_STD = 0.02, 0.02  # rad and rad/s
 # What the edge of the view cuts off shows only its flank.
 _TOWARDS_FLANK = 0.5
 _BIAS_STEP = 0.6  # m between two CAMs, beyond their own noise, that only a jump of the receiver explains
+_WANDER = 0.06  # m by which a standing point may seem to move, for each metre driven since the last scan
 _SIZE_GAIN = 0.2  # of each measured size
 _SIZES = {"truck": (12.0, 2.5), "motorcycle": (2.2, 0.9), "bicycle": (1.8, 0.7), "pedestrian": (0.6, 0.6)}
 _NEVER = -math.inf
@@ -57,6 +58,8 @@ class Track:
         self.fused_at: dict[int, float] = {}  # by sensor
         self.detection: Measurement | None = None  # the last one, by a sensor of ours
         self.detections = 0
+        self.breaks = 0  # of a sensor's own track of it, while it could be overhead
+        self.swerves = False  # it is moving across the road
         self.own_std = 0.0  # of the car's own position, when a sensor last saw it
         self.has_moved = first.speed > MOVING
         self.sized = first.width is not None  # or else its width is assumed
@@ -196,6 +199,7 @@ class Track:
             # A point that stands can only set off the way it faces. Noise across that would turn it.
             lever, sideways_std = 0.0, UNKNOWN if abs(ahead) > abs(aside) else sideways_std
             self._forget_turning()
+            self._allow_for_the_bearing(measurement.seen_from)
         rows: list[Row] = [
             (east * cos + north * sin - point_along, along_std, along),
             (north * cos - east * sin - point_across, across_std, across),
@@ -222,6 +226,13 @@ class Track:
                 )
         self._refresh()
         self.has_moved = self.has_moved or abs(self.speed) > MOVING
+
+    def _allow_for_the_bearing(self, seen_from: tuple[float, float]) -> None:
+        """An error of bearing lasts, and no average removes it. It shrinks as we come nearer."""
+        if self.detection is not None and (before := self.detection.seen_from) is not None:
+            wander = _WANDER * math.hypot(seen_from[0] - before[0], seen_from[1] - before[1])
+            self._filter.widen(X, wander * wander)
+            self._filter.widen(Y, wander * wander)
 
     def _forget_turning(self) -> None:
         kalman = self._filter

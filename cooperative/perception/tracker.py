@@ -21,6 +21,7 @@ from cooperative.perception.measurements import (
     RadarScan,
     RadarView,
 )
+from cooperative.perception.overhead import in_a_row_with
 from cooperative.perception.settings import TrackingSettings
 from cooperative.perception.sources import Measurement, from_cam, from_sensor
 from cooperative.perception.stations import Stations
@@ -129,9 +130,18 @@ class Tracker:
         heading = self._road.locate(measurement.x, measurement.y, ego.along)[2] if self._road else ego.heading
         track = Track(next(self._keys), ego.time, measurement, heading, self._settings)
         sights = [self._sight(ego, sensor) for sensor in self._live(ego.time)]
-        self._evidence.first(track, measurement, ego.time, sights)
+        self._evidence.first(track, measurement, ego, sights)
+        if track.appeared and measurement.seen_from is not None and self._is_in_a_lane(ego, measurement):
+            for other in in_a_row_with(measurement, heading, self._tracks):
+                existence.hangs_overhead(other)
         self._tracks.append(track)
         return track
+
+    def _is_in_a_lane(self, ego: Ego, measurement: Measurement) -> bool:
+        if (road := self._road) is None:
+            return False
+        along, lateral, _ = road.locate(measurement.x, measurement.y, ego.along)
+        return abs(lateral - road.lane_centre(road.lane_at(lateral, along))) < road.layout.lane_width / 2
 
     def _hear(self, ego: Ego, cam: Awareness, focus: Container[int]) -> None:
         now, stations = ego.time, self._stations
@@ -165,12 +175,13 @@ class Tracker:
         interval = min(now - self._scanned_at[sensor], _LIVE)
         if interval == _LIVE:
             self._live_since[sensor] = now
+            self._evidence.note_scan(now)
         measurements = from_sensor(sensor, objects, now - time, self._mounts[sensor], sight.view, ego)
         pairs = gate(self._tracks, measurements, self._settings)
         owners = assign(pairs)
         for index, measurement in enumerate(measurements):
             if (track := owners.get(index)) is not None:
-                self._evidence.detected(track, measurement, now, interval)
+                self._evidence.detected(track, measurement, now, interval, self._tracks)
             elif self._is_new(ego, measurement, [other for _, other, found in pairs if found == index]):
                 track = owners[index] = self._begin(ego, measurement)
             else:
@@ -193,6 +204,8 @@ class Tracker:
                 found.add(track)
                 self._drop(track)
         for track in self._tracks:
+            if sensor >= self._radars and track not in found:
+                existence.overlooked(track, sight)
             self._weigh(track, None if track in found else sight, now, interval)
 
     def _weigh(self, track: Track, missed_in: Sight | None, now: float, interval: float) -> None:

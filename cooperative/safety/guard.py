@@ -14,11 +14,10 @@ from cooperative.geo.road import Road
 from cooperative.perception.ego import Ego
 from cooperative.perception.neighbour import Neighbour
 from cooperative.safety.distances import STEP_ALLOWANCE, SafeDistances, announced, way_to_stop
-from cooperative.safety.path import Threat, threats
+from cooperative.safety.path import LIKELY, Threat, threats
 
 _APPROACH_TIME = 0.5  # s in which the reserve may shrink by 1 - 1/e
 _RESERVE = 1.2  # times the deceleration that would just do
-_LIKELY = 0.5  # the probability of existence from which a doubted object is braked for at the last moment
 _SLOWEST = 5.0  # m/s; below it, steering is judged by the distance driven instead of by time
 _NOTICEABLE = 0.05  # m/s²; a smaller change is no event
 _NEW_AFTER = 1.0  # s without an intervention, after which the next one is a new event
@@ -54,10 +53,11 @@ class Guard:
         distances, (other, enters_in, needed) = self._distances, threat
         if other.doubted or enters_in:
             least = self._last_moment * distances.brakes if other.doubted else distances.assumptions.firm
+            likely = LIKELY
             # Braking that has begun goes on, or its own effect would end it.
             if ego.time - self._acted_at.get(("brakes", other.key), -math.inf) < _NEW_AFTER / 4:
-                least /= 2
-            return -_RESERVE * needed if needed > least and other.existence >= _LIKELY else math.inf
+                least, likely = least / 2, likely / 2
+            return -_RESERVE * needed if needed > least and other.existence >= likely else math.inf
         # A car with a lag is, to its commands, a car without one that is already a little further on.
         speed = max(ego.speed + ego.acceleration * distances.reaction_time, 0.0)
         own_way = max(ego.speed, 0.0) * distances.reaction_time

@@ -10,8 +10,10 @@ from cooperative.safety.distances import STEP_ALLOWANCE, SafeDistances, way_to_s
 from cooperative.safety.kinematics import after, needed_deceleration
 
 STANDING = 0.5  # m/s
+LIKELY = 0.5  # the probability of existence from which a doubted object is braked for at the last moment
 PROVEN = 0.98  # the probability of existence that only our own sensors give
 _BEARING_ERROR = 0.008  # rad. What keeps its line is in the path only beyond this doubt.
+_WORST_BEARING_ERROR = 0.02  # rad, with a sensor that is askew and a heading that is off
 _UNSEEN_ERROR = 0.5  # m at most, likewise, for what no sensor of ours sees now
 REACH = 250.0  # m; nothing farther ahead is reacted to
 _TIME_APART = 0.25  # s by which two that pass one place must miss each other
@@ -38,6 +40,7 @@ def threats(distances: SafeDistances, ego: Ego, neighbours: Sequence[Neighbour])
         if not (-geometry.length < other.offset < REACH) or (other.doubted and not other.seen):
             continue
         apart = max(other.lateral - left, right - other.lateral) - other.width / 2
+        nearly = apart < _WORST_BEARING_ERROR * other.clearance
         if other.lateral_goal is None:
             if other.clearance <= 0 and not other.seen:
                 continue  # beside us, and keeping its line: that is for the steering to answer
@@ -48,6 +51,9 @@ def threats(distances: SafeDistances, ego: Ego, neighbours: Sequence[Neighbour])
                 yield Threat(other, 0.0, _needed(distances, ego, other, 0.0))
             if leader is None and other.seen and other.speed > STANDING:
                 leader = other
+        elif other.doubted and other.existence >= LIKELY and nearly and abs(other.speed) < STANDING:
+            if leader is None or not _vouches(leader, other, right, left):
+                yield Threat(other, 0.0, 0.0)  # worth slowing for, but not braking
         elif other.lateral_goal is not None and (threat := _foreseen(distances, ego, other, apart)):
             yield threat
 

@@ -128,7 +128,7 @@ def test_a_coasting_station_does_not_take_a_standing_echo_for_itself(drive):
     drive.run(1, lambda: [drive.claim(7, 130, speed=11)], echoes=None)
     drive.run(3, echoes=None)
     tracks = drive.run(0.4, echoes=lambda: [drive.echo(1, 130 + 11 * 4.08, speed=0)])
-    assert {track.station_id: round(track.speed) for track in tracks} == {7: 11, None: 0}
+    assert [(round(track.speed), track.detections) for track in tracks if track.station_id] == [(11, 0)]
 
 
 def test_a_station_is_followed_through_a_change_of_its_id(drive):

@@ -109,8 +109,44 @@ def test_a_stopped_car_among_clutter_is_doubted_from_afar_and_believed_in_time()
 
 def test_a_radar_that_shows_no_clutter_is_believed_from_afar():
     drive = Drive()
-    (car,) = drive.run(0.7, lambda: [drive.point(1, 150)])
+    drive.run(1.2)
+    (car,) = drive.run(0.7, lambda: [drive.point(1, 175)])
     assert not car.doubted
+
+
+def approach(drive, seconds, more=list, boxes=None):
+    """A standing point comes into the radar's range of 200 m, a second after the start."""
+    point = lambda: [drive.point(1, 222)] * (drive.t > 1)  # noqa: E731
+    found = drive.run(seconds, lambda: [*drive.posts(), *point(), *more()], boxes)
+    return [other.existence for other in found if other.lane == 1]
+
+
+def test_a_standing_point_that_is_found_as_soon_as_it_is_in_range_is_likely_at_once():
+    assert approach(Drive(), 1.4)[0] > 0.5
+
+
+def test_a_standing_point_with_another_appearing_abreast_of_it_is_a_gantry():
+    drive = Drive()
+    assert max(approach(drive, 7, lambda: [drive.point(2, 222, 3.5)] * (drive.t > 4))) < 0.5
+
+
+def test_two_cars_that_stand_abreast_are_no_gantry():
+    drive = Drive()
+    assert approach(drive, 7, lambda: [drive.point(2, 222, 3.5)] * (drive.t > 1))[0] > 0.8
+
+
+def test_a_standing_point_that_the_lidar_does_not_find_hangs_overhead():
+    assert approach(Drive(), 7)[0] > 0.8
+    assert approach(Drive(), 7, boxes=list) == []
+
+
+@pytest.mark.parametrize(("left_speed", "likely"), [(0.0, False), (1.2, True)])
+def test_what_shows_beyond_the_car_ahead_is_likely_only_if_that_car_swerves(left_speed, likely):
+    drive = Drive()
+    drive.run(2, lambda: [*drive.posts(), drive.point(1, 45, 0, SPEED)])
+    leader = lambda: drive.point(1, 45, -2 * left_speed, SPEED, left_speed)  # noqa: E731
+    found = drive.run(0.9, lambda: [*drive.posts(), leader(), *[drive.point(2, 140)] * (drive.t > 2.3)])
+    assert any(other.existence > 0.5 for other in found if other.offset > 60) == likely
 
 
 def test_a_standing_point_whose_track_keeps_breaking_off_is_dismissed():
