@@ -102,7 +102,7 @@ class Teamwork:
             if self._overtake is None:
                 self._overtake = Overtake(context, self._settings.overtaking, scene, self._requests)
             self._overtake.shape(scene, plan, team, state == "auto-driving" and not team.impaired)
-            if self._overtake.state not in ("following", "resting"):
+            if "shown" in self._overtake.outputs:
                 return
         limit, speed = team.acceleration_limit, scene.ego.speed
         if limit is not None and math.isfinite(limit) and (limit < 0 or speed < plan.speed):
@@ -164,6 +164,7 @@ class Teamwork:
             sharing_barred=guards.sharing_barred(facts, self._settings),
             overtaking=self._overtake.state if self._overtake else "following",
             external_planner=self._external_drives,
+            passing_line=self._overtake.passing_line if self._overtake else None,
         )
         return replace(outputs, state=state, cooperation=cooperation)
 

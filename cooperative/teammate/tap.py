@@ -107,6 +107,8 @@ def _unassessed(team: TeamInput) -> TeamInput:
 
 
 def _fused(other: Neighbour) -> FusedTrack:
+    # Once a post is out of view, its track coasts on the noise of its last speed and acceleration.
+    moves = abs(other.speed) >= _WALKING and (other.seen or other.lateral_goal is not None)
     return FusedTrack(
         id=other.key % (1 << 32),
         station_id=other.station_id,
@@ -124,5 +126,5 @@ def _fused(other: Neighbour) -> FusedTrack:
         doubted=other.doubted,
         special=other.special,
         keeps_its_line=other.lateral_goal is None,
-        roadside=not other.lane and other.station_id is None and abs(other.speed) < _WALKING,
+        roadside=not other.lane and other.station_id is None and not moves,
     )

@@ -70,7 +70,7 @@ def test_a_mistaken_yes_never_leads_into_oncoming_traffic(distance):
     oncoming = f"overtake.oncoming_from=[{distance}, {distance}]"
     _, states, failed = heat("overtake", "cars=3", "duration=27", "person.answers=yes", oncoming)
     assert "cleared" in states
-    assert failed <= {"not_passed"}
+    assert failed <= {"not_passed", "off_lane_centre"}  # the heat may end in the middle of the next attempt
 
 
 def test_the_judge_notices_a_car_that_overtakes_on_a_no(monkeypatch):

@@ -8,6 +8,7 @@ from cooperative.hmi.cockpit.post import Post
 from cooperative.hmi.cockpit.waiting import waits_for
 from cooperative.perception import Ego
 from cooperative.planning.team.messages import Command, Cooperation
+from cooperative.planning.team.overtake import Overtake
 from cooperative.teammate import topics
 from cooperative.teammate.data.cockpit import CarStatus, FusedTrack
 from cooperative.teammate.data.environment import Point
@@ -16,7 +17,6 @@ from cooperative.teammate.enablers.tasks import TASKS
 View = dict[str, Any]
 _NEVER = 1e6  # s; JSON has no infinity
 _FRESH = 1.0  # s for which an enabler's drawing is shown
-_ABORTABLE = ("asking", "cleared", "looking", "pulling-out")
 _SOURCES = {(True, True): "radar + V2X", (True, False): "radar", (False, True): "V2X", (False, False): "lost"}
 
 
@@ -37,7 +37,10 @@ def summary(post: Post) -> View:
     failing = [each.name for each in post.teammate.health().components if each.failing]
     table: str = "overtake" if status.manoeuvre == cooperation.overtaking else setup.mission.kind
     if table == "merge":
-        table = "yielding" if ego is not None and ego.lane == 1 else "merging"
+        closed = {lane for item in status.hazards for lane in item.hazard.closed_lanes}
+        stays = ego is not None and (ego.lane not in closed if closed else ego.lane == 1)
+        table = "yielding" if stays else "merging"
+    lanes = setup.road.lanes_at(ego.along if ego else 0.0)
     automated = cooperation.pedals == "automation"
     return view | {
         "cooperation": cooperation,
@@ -46,8 +49,8 @@ def summary(post: Post) -> View:
         "remaining": request and max(request.deadline - status.timestamp / 1000, 0.0),
         "speed": ego and ego.speed,
         "along": ego and ego.along,
-        "lateral": ego and ego.lateral / setup.road.layout.lane_width,
-        "lanes": setup.road.layout.lanes,
+        "lateral": ego and ego.lateral / setup.road.layout.lane_width - (lanes[0] - 1),
+        "lanes": len(lanes),
         "set_speed": status.set_speed,
         "gap": status.gap,
         "target_gap": status.target_gap,
@@ -61,7 +64,7 @@ def summary(post: Post) -> View:
 
 def _possible(command: Command, cooperation: Cooperation) -> bool:
     if command == "abort":
-        return cooperation.sub_mode != "auto-driving" or cooperation.overtaking in _ABORTABLE
+        return cooperation.sub_mode != "auto-driving" or Overtake.has(cooperation.overtaking, "abortable")
     if command == "engage" and cooperation.pedals == "automation":
         return not cooperation.automation_barred
     return command == "disengage" or not cooperation.sharing_barred

@@ -82,3 +82,4 @@ class Cooperation(msgspec.Struct, frozen=True, kw_only=True):
     sharing_barred: str = ""
     overtaking: str = "following"
     external_planner: bool = False  # another planner's command is driving the car
+    passing_line: float | None = None  # m left of the centre of lane 1, at which the car means to overtake

@@ -1,67 +1,36 @@
-"""Overtaking a slow vehicle that hides the next lane.
+"""Overtaking a slow vehicle that hides the next lane. The table decides when, and `PassDriver` how.
 
 Invariants:
 - The car leaves its lane only on the driver's yes, a trajectory inside the corridors, and its own check.
-- A yes is never taken as proof. Up to the last chance to fall back, any doubt sends the car back.
-- It passes that point only if a car just beyond the radar's range, at the speed limit, would still be missed.
+- A yes is never taken as proof. Up to the last chance to fall back, anything in the way sends the car back.
+- It passes that point only inside the corridors, and only if a car just beyond the radar's range, at the
+  speed limit, would still be missed.
+- It returns before the vehicle only while the world model still has that vehicle.
 """
 
+import math
+
 from cooperative.planning.context import Context
-from cooperative.planning.lane_change import LateralPath
-from cooperative.planning.machine import Rule, TableMachine
-from cooperative.planning.plan import PathPoint, Plan
-from cooperative.planning.scene import Neighbour, Scene
-from cooperative.planning.team import passing
+from cooperative.planning.machine import TableMachine
+from cooperative.planning.plan import Plan
+from cooperative.planning.scene import Scene
+from cooperative.planning.team import overtake_rules
 from cooperative.planning.team.messages import RequestKind, TeamInput
+from cooperative.planning.team.pass_driver import MATCHED, PassDriver, stepped
+from cooperative.planning.team.passing import Forecast, Lead, Pass
 from cooperative.planning.team.requests import Requests
 from cooperative.planning.team.settings import OvertakingSettings
 
-_BEFORE = "asking cleared"
-_OUT = "looking pulling-out"
 _NEAR = 1.5  # times the following distance, within which the car is behind a vehicle
-_MATCHED = 1.0  # m/s between its speed and ours
-_STRAIGHT = 1 / 2000  # 1/m; in a tighter bend the lane leaves the beam or hides behind the vehicle
-_ROOM_TO_RETURN = 50.0  # m free before the vehicle
-_LIKELY = 0.5  # the probability of existence from which a track holds the car back
-_SHORTEST_MOVE = 12.0  # m
-_SPEED_GAIN = 1.5  # 1/s
+_FRESH = 1.0  # s since it was seen; a radar's own tracks break off for shorter times
+_EARLY = 0.05  # s, so that falling back still works in the next step if the car does not commit
+_WARY = 3.0  # m/s that the car gains at most without a corridor, so that falling back stays gentle
+_CRAWL = 2.0  # m/s, at which whatever drove beside the car has drawn ahead into view
 _OUT_SHARE = 0.75  # of a lane's width, from which the car is clear of the vehicle and sees past it
 
 
 class Overtake(TableMachine):
-    RULES = (
-        Rule(
-            "following",
-            "asking",
-            "a slow vehicle hides the lane",
-            when="worthwhile",
-            after="patience",
-            then="ask",
-        ),
-        Rule(_BEFORE, "resting", "overtaking is off", when="called_off"),
-        Rule("asking", "cleared", "the driver says that the lane is clear", when="yes"),
-        Rule("asking", "resting", "the driver says no", when="no"),
-        Rule("asking", "resting", "the driver did not answer", after="answer_time"),
-        Rule("cleared", "looking", "the corridor is clear", when="clear", then="edge_out"),
-        Rule("cleared", "resting", "the corridor is not clear", after="yes_lasts"),
-        Rule(_OUT, "falling-back", "overtaking is off", when="called_off", then="move_home"),
-        Rule(_OUT, "falling-back", "the lane is not clear after all", when="blocked", then="move_home"),
-        Rule("looking", "pulling-out", "the radar sees nothing either", after="look_time", then="move_out"),
-        Rule("pulling-out", "passing", "the lane is clear as far as it takes", when="may_commit"),
-        Rule("pulling-out", "falling-back", "the vehicle is too near", when="last_chance", then="move_home"),
-        Rule("pulling-out", "falling-back", "the car does not gain", after="timeout", then="move_home"),
-        Rule("passing", "returning", "the vehicle is behind", when="past", then="move_home"),
-        Rule("passing", "falling-back", "the vehicle draws away", when="outrun", then="move_home"),
-        Rule("passing", "dropping-behind", "the car does not get past", after="timeout"),
-        Rule(
-            "dropping-behind", "falling-back", "the vehicle is ahead again", when="outrun", then="move_home"
-        ),
-        Rule("dropping-behind", "returning", "the vehicle is behind", when="past", then="move_home"),
-        Rule("dropping-behind", "dropping-behind", "the vehicle is still beside", after="timeout"),
-        Rule("returning falling-back", "resting", "the car is back in its lane", when="home"),
-        Rule("returning falling-back", "resting", "the car stands on its way back", after="timeout"),
-        Rule("resting", "following", "the car may ask again", after="rest_time"),
-    )
+    STATES, RULES = overtake_rules.STATES, overtake_rules.RULES
     RESTING = ("following",)
 
     def __init__(
@@ -70,123 +39,127 @@ class Overtake(TableMachine):
         super().__init__("following", scene.now, settings, context.events)
         self._context, self._settings, self._requests = context, settings, requests
         self._scene, self._team, self._allowed = scene, TeamInput(), False
-        self._offset = LateralPath(0.0)  # on top of the planner's path
-        self._lane = scene.ego.lane
-        self._vehicle: Neighbour | None = None
-        self._rear = self._top = self._acceleration = 0.0
-        self._lead = passing.Lead(0.0, 0.0, 0.0)
+        self._pass = Pass(context, settings, scene.ego.lane)
+        self._driver: PassDriver | None = None
+        self._ahead: set[int] = set()  # the keys of the tracks that have been ahead of us in our lane
+        self._lead: Lead | None = None
+        self._stop_in, self._turning = math.inf, False  # of the planner's own plan
+        self._top = self._acceleration = self._shift = 0.0
+        self._reached = 0.0  # m/s², the most since the car began to pull out
+
+    @classmethod
+    def has(cls, state: str, output: str) -> bool:
+        """For those who know a state only by its name."""
+        return any(row.name == state and output in row.outputs.split() for row in cls.STATES)
 
     @property
     def committed(self) -> bool:
-        """Braking now would leave the car beside the vehicle, in the wrong lane."""
-        return self.state == "passing"
+        return "committed" in self.outputs
+
+    @property
+    def passing_line(self) -> float | None:
+        """Where across the road the car would pass the vehicle ahead."""
+        if "shown" not in self.outputs:
+            return None
+        return self._context.road.lane_centre(self._pass.passing_lane) + self._pass.side * self._shift
 
     def shape(self, scene: Scene, plan: Plan, team: TeamInput, allowed: bool) -> None:
         """Changes `plan` in place. `allowed` is whether the mode lets a new overtake go on."""
-        self._track(scene, plan)
-        self._team, self._allowed = team, allowed and scene.sensors_sound and team.command != "abort"
+        self._scene, self._team = scene, team
+        self._allowed = allowed and scene.sensors_sound and team.command != "abort"
+        self._survey(plan)
         self.advance(scene.now)
-        if self.state != "asking":
+        outputs = self.outputs
+        if "asks" not in outputs:
             self._requests.close(RequestKind.LANE_CLEAR)
-        offset, path = self._offset.at(scene.ego.along), plan.path
-        plan.path = PathPoint(
-            path.lateral + offset.lateral, path.slope + offset.slope, path.bend + offset.bend
-        )
-        if self.state in ("following", "resting"):
-            return
-        plan.state = self.state
-        plan.turn_signal = 0 if self.state in _BEFORE.split() else 1 if self._offset.goal else -1
-        speed, lead = scene.ego.speed, self._lead
-        if self.state in ("pulling-out", "passing", "returning"):
-            if team.passing is not None and self.state == "pulling-out":
-                self._acceleration = team.passing.acceleration
-                self._top = min(self._top, team.passing.speed)
-            # The vehicle's track may be lost and found under a new key, so it is known by its place.
-            plan.targets = [t for t in plan.targets if not self._is_lead(t.vehicle)]
-            plan.acceleration = min(self._acceleration, _SPEED_GAIN * (self._top - speed))
-        elif self.state == "dropping-behind" or (
-            self.state == "falling-back" and speed > lead.speed + _MATCHED
-        ):
-            plan.acceleration = -min(
-                self._settings.abort_deceleration, 2 * _MATCHED + abs(speed - lead.speed)
-            )
-
-    def _track(self, scene: Scene, plan: Plan) -> None:
-        """Beside the vehicle no radar sees it, so its place is carried forward."""
-        self._rear += self._lead.speed * (scene.now - self._scene.now)
-        self._scene, ego, length = scene, scene.ego, self._context.geometry.length
-        front = ego.along + length / 2
-        self._lead = self._lead._replace(gap=self._rear - front)
-        if self.state in ("following", "resting"):
-            self._vehicle, self._lane = plan.ahead, ego.lane
-            wanted = self._context.mission.speed if scene.set_speed is None else scene.set_speed
-            self._top = min(wanted, self._context.road.layout.speed_limit)
-            self._acceleration = self._settings.acceleration
+        if "shown" in outputs:
+            side = self._pass.side if outputs & {"edge", "out"} else -self._pass.side
+            plan.state, plan.turn_signal = self.state, side if "steers" in outputs else 0
+        if "steers" in outputs:
+            self._drive(plan)
         else:
-            self._vehicle = next((other for other in scene.neighbours if self._is_lead(other)), None)
-        if (vehicle := self._vehicle) is not None and (vehicle.seen or vehicle.heard):
-            own = vehicle.length if vehicle.heard else max(vehicle.length, self._settings.assumed_length)
-            self._lead = passing.Lead(
-                vehicle.offset - (vehicle.length + length) / 2, vehicle.speed, own + length
-            )
-            self._rear = front + self._lead.gap
+            self._driver = None
 
-    def _is_lead(self, other: Neighbour) -> bool:
-        rear = other.offset - (other.length + self._context.geometry.length) / 2
-        return (
-            other.lane == self._lane and other.speed > passing.ONCOMING and abs(rear - self._lead.gap) < 5.0
+    def _survey(self, plan: Plan) -> None:
+        scene, context, outputs = self._scene, self._context, self.outputs
+        self._stop_in, self._turning = (
+            math.inf if plan.stop_in is None else plan.stop_in,
+            bool(plan.turn_signal),
         )
+        if "shown" not in outputs:
+            if scene.ego.lane != self._pass.lane:
+                self._pass = Pass(context, self._settings, scene.ego.lane)
+            wanted = context.mission.speed if scene.set_speed is None else scene.set_speed
+            self._top, self._acceleration, self._ahead = wanted, self._settings.acceleration, set()
+        self._top = min(self._top, context.road.speed_limit_at(scene.ego.along))
+        if "checks" in outputs and (offer := self._team.passing) is not None:
+            self._top, self._acceleration = min(self._top, offer.speed), offer.acceleration
+        self._reached = max(self._reached, scene.ego.acceleration) if "out" in outputs else 0.0
+        tracks = [o for o in scene.neighbours if self._pass.in_own_lane(o, o.key in self._ahead)]
+        if "shown" in outputs or plan.ahead is not None:
+            self._ahead |= {other.key for other in tracks if other.offset > 0}
+        self._lead = self._pass.lead([other for other in tracks if other.key in self._ahead])
+        if self._lead is not None:
+            shift = self._pass.shift_to_pass(self._lead, scene.ego.along)
+            # Once out, the car only ever gives the vehicle more room.
+            self._shift = max(stepped(shift), self._shift if "out" in outputs else 0.0)
 
-    def _feasible(self) -> bool:
-        context, settings, scene = self._context, self._settings, self._scene
-        road, ego = context.road, scene.ego
-        ahead = passing.forecast(
-            self._lead, ego.speed, self._acceleration, self._top, context.reaction_time, settings
+    def _drive(self, plan: Plan) -> None:
+        scene, outputs, lead = self._scene, self.outputs, self._lead
+        driver = self._driver = self._driver or PassDriver(self._context, self._settings, self._pass, scene)
+        driver.steer(scene, plan, outputs, lead, self._shift)
+        if "speeds-up" in outputs:
+            doubts = "checks" in outputs and self.closed()
+            top = min(self._top, lead.speed + _WARY) if doubts and lead else self._top
+            driver.speed_up(scene, plan, lead, self._acceleration, top)
+        elif "brakes" in outputs:
+            driver.brake(scene, plan, lead)
+        elif "makes-room" in outputs:
+            driver.make_room(scene, plan, lead)
+
+    def _forecast(self, acceleration: float) -> Forecast | None:
+        """None unless the road and the traffic let the car pass."""
+        scene, way, lead = self._scene, self._pass, self._lead
+        ahead = lead and way.forecast(lead, scene.ego.speed, acceleration, self._top)
+        if lead is None or ahead is None or ahead.distance > self._stop_in:
+            return None
+        allowed = way.road_allows(scene, ahead) and way.traffic_allows(
+            scene, lead, ahead, "checks" in self.outputs
         )
-        if ahead is None or not context.radars or not 0 < self._lane < road.layout.lanes:
-            return False
-        unseen = road.layout.speed_limit * ahead.committed_time if settings.two_way else 0.0
-        sight = context.radars[0].range
-        if ahead.committed_distance + unseen + settings.margin > sight:
-            return False
-        stretch = ahead.distance + sight
-        if any(abs(road.curvature(ego.along + step)) > _STRAIGHT for step in range(0, round(stretch), 25)):
-            return False
-        if any(-(item.hazard.length or 0.0) < item.offset < stretch for item in scene.hazards):
-            return False
-        for other in (other for other in scene.neighbours if other.existence >= _LIKELY):
-            # Far away the radar's bearing is too coarse to tell the lane of oncoming traffic.
-            if other.lane == self._lane + 1 or other.speed < passing.ONCOMING:
-                if passing.in_the_way(other, ahead, ego.speed, settings.margin, context.distances):
-                    return False
-            elif other.lane == self._lane and other.offset > 0 and not self._is_lead(other):
-                if other.gap_ahead + other.speed * ahead.time - ahead.distance < _ROOM_TO_RETURN / 2:
-                    return False
-                if other.gap_ahead - self._lead.gap < _ROOM_TO_RETURN:
-                    return False
-        return True
+        return ahead if allowed else None
 
-    def _move(self, goal: float, speed: float) -> None:
-        length = max(speed * self._settings.change_time, _SHORTEST_MOVE)
-        self._offset.move(self._scene.ego.along, goal, length)
+    def _feasible(self, acceleration: float) -> bool:
+        ahead = self._forecast(acceleration)
+        return ahead is not None and self._pass.sees_far_enough(self._scene.ego.along, ahead)
+
+    def _held_up(self) -> bool:
+        lead = self._lead
+        slow = lead is not None and MATCHED < lead.speed < self._top - self._settings.slower_by
+        return slow and self._allowed and not self._turning
+
+    def meets(self) -> bool:
+        return self._held_up() and self._pass.traffic_comes(self._scene)
+
+    def met(self) -> bool:
+        rejoined = self._driver is None or self._driver.rejoined
+        return self._turning or (rejoined and not self._pass.traffic_comes(self._scene))
 
     def worthwhile(self) -> bool:
-        vehicle, speed, team = self._vehicle, self._scene.ego.speed, self._team
+        scene, lead = self._scene, self._lead
         return (
-            self._allowed
-            and not team.distracted
-            and vehicle is not None
-            and vehicle.seen
-            and _MATCHED < vehicle.speed < self._top - self._settings.slower_by
-            and abs(vehicle.speed - speed) < _MATCHED
-            and vehicle.gap_ahead < _NEAR * self._context.spacing.gap(speed)
-            and self._feasible()
+            self._held_up()
+            and not self._team.distracted
+            and lead is not None
+            and abs(lead.speed - scene.ego.speed) < MATCHED
+            and lead.gap < _NEAR * self._context.spacing.gap(scene.ego.speed)
+            and any(other.key in lead.keys and other.age < _FRESH for other in scene.neighbours)
+            and self._feasible(self._acceleration)
         )
 
     def ask(self) -> None:
-        reason, centre = "the car cannot see all of it", self._context.road.lane_centre(self._lane + 1)
-        if self._vehicle is not None:
-            sight = passing.sight_past(self._vehicle, self._scene.ego.lateral, centre)
+        reason = "the car cannot see all of it"
+        if self._lead is not None:
+            sight = self._pass.sight_past(self._lead, self._scene.ego.lateral)
             if sight < self._context.radars[0].range:
                 reason = f"the vehicle ahead hides it beyond {sight:.0f} m"
         self._requests.ask(self._now, RequestKind.LANE_CLEAR, reason, self._settings.answer_time)
@@ -201,41 +174,47 @@ class Overtake(TableMachine):
         return self._requests.answer_to(RequestKind.LANE_CLEAR) is False
 
     def clear(self) -> bool:
-        return self._team.passing is not None and self._vehicle is not None and self._feasible()
+        return self._team.passing is not None and self._feasible(self._acceleration)
 
     def blocked(self) -> bool:
-        return self._team.passing is None or not self._feasible()
+        if not self._team.risk_assessed:
+            return True
+        return self._lead is not None and self._forecast(self._acceleration) is None
+
+    def closed(self) -> bool:
+        return self._team.passing is None
 
     def last_chance(self) -> bool:
-        """A step early, so that falling back still works if the car does not commit."""
-        speed, reaction = self._scene.ego.speed, self._context.reaction_time + 0.05
-        return not passing.can_fall_back(self._lead, speed, reaction, self._settings)
+        lead = self._lead
+        return lead is not None and not self._pass.can_fall_back(lead, self._scene.ego.speed, _EARLY)
 
     def may_commit(self) -> bool:
-        road = self._context.road
-        out = self._scene.ego.lateral - road.lane_centre(self._lane) > _OUT_SHARE * road.layout.lane_width
-        return out and self.last_chance()
+        """On a hill or with a load the car gains less than it asks for, so this takes what it has reached."""
+        ego = self._scene.ego
+        out = self._pass.out(ego.lateral) > _OUT_SHARE * self._context.road.layout.lane_width
+        return (
+            out
+            and self.last_chance()
+            and not self.closed()
+            and self._feasible(min(self._reached, self._acceleration))
+        )
 
     def past(self) -> bool:
-        return passing.may_return(self._lead, self._scene.ego.speed, self._settings)
+        return self._lead is not None and self._pass.may_return(
+            self._lead, self._scene.ego.speed, self._shift
+        )
 
     def outrun(self) -> bool:
-        return self._scene.ego.speed < self._lead.speed and not self.last_chance()
+        lead, speed = self._lead, self._scene.ego.speed
+        return lead is not None and speed < lead.speed and not self.last_chance()
+
+    def lost(self) -> bool:
+        """A vehicle that is a safe distance ahead is not the one that the car has committed to pass."""
+        lead = self._lead
+        return lead is None or (self.committed and self._pass.may_follow(lead, self._scene.ego.speed))
+
+    def alone(self) -> bool:
+        return self._lead is None and self._scene.ego.speed < _CRAWL
 
     def home(self) -> bool:
-        return self._offset.finished(self._scene.ego.along)
-
-    def edge_out(self) -> None:
-        """To the lane's edge, but no farther from the vehicle's line, in case our position has drifted."""
-        road = self._context.road
-        drift = self._vehicle.lateral - road.lane_centre(self._lane) if self._vehicle else 0.0
-        edge = (road.layout.lane_width - self._context.geometry.width) / 2
-        self._move(max(edge + min(drift, 0.0), edge / 10), self._scene.ego.speed)
-
-    def move_out(self) -> None:
-        gained = self._acceleration * self._settings.change_time / 3
-        self._move(self._context.road.layout.lane_width, self._scene.ego.speed + gained)
-
-    def move_home(self) -> None:
-        speed = self._scene.ego.speed
-        self._move(0.0, speed if self.state == "returning" else (speed + self._lead.speed) / 2)
+        return self._driver is None or self._driver.settled(self._scene)

@@ -5,19 +5,23 @@ from cooperative.settings import NonNegative, Positive, Settings
 
 class OvertakingSettings(Settings, frozen=True):
     enabled: bool = False
-    two_way: bool = False  # the lane to the left carries oncoming traffic
+    two_way: bool = False  # the lane away from the kerb carries oncoming traffic
     slower_by: Positive = 5.0  # m/s under the set speed, from which a vehicle is worth passing
     acceleration: Positive = 1.6  # m/s² that the car is sure to reach while passing
     assumed_length: Positive = 18.75  # m of a vehicle without a radio: the longest road train in the EU
-    margin: Positive = 20.0  # m left to oncoming traffic; it also covers the scans that confirm a track
+    margin: Positive = 20.0  # m left to what is ahead at the end, where the guard's safe distance is shorter
     abort_deceleration: Positive = 5.0  # m/s² with which the car must still be able to fall back
-    change_time: Positive = 3.0
+    change_time: Positive = 3.0  # for the move back, by one lane's width
     patience: NonNegative = 3.0  # behind the vehicle before the car asks
     answer_time: Positive = 8.0
     yes_lasts: Positive = 2.5  # what the driver saw is soon out of date
     look_time: Positive = 3.5  # to move to the edge of the lane, and let the radar see past
     rest_time: NonNegative = 8.0  # before the car asks again
     timeout: Positive = 15.0  # for any state outside the own lane
+    clearance: Positive = 1.5  # m between the flanks, for which the car leaves the passing lane's centre
+    lost_time: Positive = 0.4  # without a track of the vehicle; a new one takes a few scans to be believed
+    doubt_time: Positive = 4.0  # without a corridor; the vehicle leaves the beam while the car pulls out
+    meeting_time: Positive = 30.0  # for which the car keeps to the kerb before the planner is heard again
 
 
 class CooperationSettings(Settings, frozen=True):

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import msgspec
 
+from cooperative.geo.markings import marking_at, markings_between
 from cooperative.planning import Neighbour, Plan, Scene
 from cooperative.runtime.recording import foxglove as fox
 from cooperative.stack import Setup
@@ -104,8 +105,10 @@ class Views:
     def _edges(self, along: float) -> list[list[tuple[float, float]]]:
         road = self._road
         alongs = [min(max(round(along) + way, 0.0), road.length) for way in range(-_BEHIND, _AHEAD, _STEP)]
-        sides = ((lane - 0.5) * road.layout.lane_width for lane in range(road.layout.lanes + 1))
-        return [[road.pose(at, side)[:2] for at in dict.fromkeys(alongs)] for side in sides]
+        return [
+            [road.pose(at, marking_at(road, at, number))[:2] for at in dict.fromkeys(alongs)]
+            for number in markings_between(road, alongs[0], alongs[-1])
+        ]
 
     def _map(self, edges: list[list[tuple[float, float]]], neighbours: list[Neighbour]) -> fox.GeoJSON:
         def place(x: float, y: float) -> list[float]:

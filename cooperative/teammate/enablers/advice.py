@@ -34,7 +34,7 @@ class Adviser(ReaderWriter[Advice]):
     rate = 10.0
 
     def __init__(self, road: Road) -> None:
-        self._top = road.layout.speed_limit
+        self._top = road.highest_limit  # the car itself keeps to the limit of each stretch
 
     def execute(self, now: float, inbox: Inbox) -> Advice:
         plan, route, driver = _plan(now, inbox), inbox.get(topics.ROUTE), condition.condition(inbox)

@@ -2,6 +2,7 @@
 
 import math
 
+from cooperative.geo.markings import marking_at, markings_between
 from cooperative.stack import Setup
 from cooperative.teammate import topics
 from cooperative.teammate.components import Inbox, ReaderWriter
@@ -15,7 +16,7 @@ from cooperative.teammate.data.environment import (
     Polyline,
     StaticEnvironment,
 )
-from cooperative.teammate.enablers.placed import Placed, covariance, line, to_object
+from cooperative.teammate.enablers.placed import Placed, covariance, stepped_line, to_object
 
 RATE = 5.0  # Hz; prediction, corridors and trajectory follow each message
 _STANDING = 0.5  # m/s
@@ -25,22 +26,37 @@ _EXISTENCE = {(True, True): 0.999, (True, False): 0.95, (False, True): 0.95, (Fa
 _DOUBTED = 0.2
 _COARSE = 0.2  # m; a position out of the radar's sight, and less sure than this, says only which lane
 _IN_LANE = 0.2  # m by which vehicles stray from the centre of their lane
+_ACROSS, _BEARING = 0.15, 0.004  # m and rad: the deviation across the road of what a sensor sees now
+_CAR_WIDTH = 1.8  # m
 
 
 def _objects(setup: Setup, status: CarStatus, moving: bool) -> tuple[Object, ...]:
     def converted(track: FusedTrack, along: float) -> Object:
-        lateral, std, lane = track.lateral, track.position_std, setup.road.lane_at(track.lateral)
-        if std > _COARSE and lane and not track.seen:
+        lateral, std, lane = (
+            track.lateral,
+            track.position_std,
+            setup.road.lane_at(track.lateral, along + track.offset),
+        )
+        if track.seen:
+            # A point on a flank leaves open where along the body it is, but not where across the road.
+            std = min(std, _ACROSS + _BEARING * abs(track.offset))
+        elif std > _COARSE and lane:
             weight = _IN_LANE**2 / (_IN_LANE**2 + std**2)
             centre = setup.road.lane_centre(lane)
             lateral, std = centre + weight * (lateral - centre), std * math.sqrt(weight)
-        lateral_speed = 0.0 if track.keeps_its_line else track.lateral_speed
+        lateral_speed, width = track.lateral_speed, track.width
+        if track.keeps_its_line:
+            lateral_speed = 0.0
+            if not track.heard and abs(track.speed) > _STANDING:
+                # The same noise has turned its box, and a long one then seems much wider than it is.
+                turned = (
+                    track.length * abs(track.lateral_speed) / math.hypot(track.speed, track.lateral_speed)
+                )
+                width = max(width - turned, min(width, _CAR_WIDTH))
         motion = (track.speed, lateral_speed, track.acceleration) if moving else (0.0, 0.0, 0.0)
         placed = Placed(along + track.offset, lateral, *motion, track.position_std, std)
         existence = _DOUBTED if track.doubted else _EXISTENCE[track.heard, track.seen]
-        return to_object(
-            setup.road, placed, status.timestamp, track.id, (track.length, track.width), existence
-        )
+        return to_object(setup.road, placed, status.timestamp, track.id, (track.length, width), existence)
 
     return tuple(
         converted(track, status.ego.along)
@@ -73,21 +89,26 @@ class StaticModel(ReaderWriter[StaticEnvironment]):
 
     def _stretch(self, along: float) -> DigitalRoadMap:
         road, two_way = self._setup.road, self._setup.settings.cooperation.overtaking.two_way
-        count, width = road.layout.lanes, road.layout.lane_width
+        start, end = along - _MAP_BEHIND, along + _MAP_AHEAD
+        numbers, here = markings_between(road, start, end), road.lanes_at(along)
+        far_lane = here[-1] if road.layout.traffic == "right" else here[0]
 
-        def at(lateral: float) -> Polyline:
-            starts = range(round(along - _MAP_BEHIND), round(along + _MAP_AHEAD), round(_MAP_STEP))
-            pieces = [line(road, start, start + _MAP_STEP, lateral) for start in starts]
-            return Polyline((pieces[0][0], *(point for piece in pieces for point in piece[1:])))
+        def lane(number: int, first: float, last: float) -> MapLane:
+            centre = stepped_line(road, first, last, lambda _: road.lane_centre(number), _MAP_STEP)
+            return MapLane(number, road.layout.lane_width, Polyline(centre), two_way and number == far_lane)
 
-        return DigitalRoadMap(
-            tuple(
-                MapLane(n, width, at(road.lane_centre(n)), two_way and n == count)
-                for n in range(1, count + 1)
-            ),
-            road.stretch_at(along).speed_limit,
-            tuple(at((n - 0.5) * width) for n in range(count + 1)),
+        def marking(number: int) -> Polyline:
+            return Polyline(
+                stepped_line(road, start, end, lambda at: marking_at(road, at, number), _MAP_STEP)
+            )
+
+        lanes = (
+            lane(number, max(first, start), min(last, end))
+            for number in numbers[1:]
+            for first, last in (road.lane_spans(number) if road.layout.sections else [(start, end)])
+            if first < end and last > start
         )
+        return DigitalRoadMap(tuple(lanes), road.stretch_at(along).speed_limit, tuple(map(marking, numbers)))
 
 
 class DynamicModel(ReaderWriter[DynamicEnvironment]):

@@ -26,7 +26,7 @@ _GAZE_AGE = 0.5  # s
 _STORE_EVERY = 300  # lessons: half a minute of steering
 
 
-def _moment(now: float, inbox: Inbox) -> Moment | None:
+def _moment(road: Road, now: float, inbox: Inbox) -> Moment | None:
     status, gaze = inbox[topics.STATUS], inbox.get(topics.GAZE)
     if (ego := status.ego) is None or not ego.lane:
         return None
@@ -37,6 +37,7 @@ def _moment(now: float, inbox: Inbox) -> Moment | None:
         _SIGNALS.get(status.report.blinker, 0) if status.report else 0,
         _MIRRORS.get(gaze.observed_area, 0) if gaze and gaze.age(now) < _GAZE_AGE else 0,
         following and ego.speed < (status.set_speed or 0.0) - _HELD_UP,
+        road.lanes_at(ego.along),
     )
 
 
@@ -48,13 +49,14 @@ class IntentionRecognition(ReaderWriter[Intention]):
 
     def __init__(self, road: Road, stored: Path | None) -> None:
         self.model = load_model(stored) if stored else Model.shipped()
+        self._road = road
         self._observer = Observer(road.layout.lanes, road.layout.lane_width)
 
     def execute(self, now: float, inbox: Inbox) -> Intention | None:
         for update in inbox.new(topics.MODEL_UPDATE):
             if update.update_ready:
                 self.model = load_model(Path(update.model_location))
-        if (moment := _moment(now, inbox)) is None:
+        if (moment := _moment(self._road, now, inbox)) is None:
             return None
         left, right = self.model.probabilities(self._observer.see(moment))
         return Intention(
@@ -74,11 +76,11 @@ class IntentionLearning(ReaderWriter[ModelUpdate]):
     rate = 10.0
 
     def __init__(self, road: Road, stored: Path) -> None:
-        self._path = stored
+        self._road, self._path = road, stored
         self._teacher = Teacher(load_model(stored), road.layout.lanes, road.layout.lane_width)
 
     def execute(self, now: float, inbox: Inbox) -> ModelUpdate | None:
-        status, moment = inbox[topics.STATUS], _moment(now, inbox)
+        status, moment = inbox[topics.STATUS], _moment(self._road, now, inbox)
         steers = status.cooperation is not None and status.cooperation.wheel == "driver"
         if steers and moment is not None and status.ego is not None and status.ego.speed > _MOVING:
             self._teacher.see(moment)

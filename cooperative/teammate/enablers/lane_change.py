@@ -51,6 +51,7 @@ class Moment(NamedTuple):
     signal: int = 0  # LEFT or RIGHT
     mirror: int = 0
     held_up: bool = False
+    lanes: range | None = None  # the numbers of those that are there; without it, all
 
 
 class Observer:
@@ -59,16 +60,17 @@ class Observer:
     def __init__(self, lanes: int, lane_width: float) -> None:
         self.entered = 0  # the side to which the last moment crossed a line
         self.restarted = False
-        self._lanes, self._width = lanes, lane_width
+        self._lanes, self._width = range(1, lanes + 1), lane_width
         self._last: Moment | None = None
-        self._lane = 0
+        self._lane = 1
         self._fast = self._slow = 0.0
         self._came = dict.fromkeys((LEFT, RIGHT), -math.inf)
         self._looked = dict(self._came)
 
     def see(self, moment: Moment) -> Features:
         last, self._last = self._last, moment
-        lane = min(max(round(moment.lateral / self._width), 0), self._lanes - 1)
+        there = moment.lanes or self._lanes
+        lane = min(max(round(moment.lateral / self._width) + 1, there[0]), there[-1])
         dt = moment.time - last.time if last else 0.0
         self.restarted, self.entered = not 0 < dt <= _LONGEST_PAUSE, 0
         if last is None or self.restarted:
@@ -86,9 +88,9 @@ class Observer:
         return self._towards(LEFT, moment), self._towards(RIGHT, moment)
 
     def _towards(self, side: int, moment: Moment) -> tuple[float, ...] | None:
-        if not 0 <= self._lane + side < self._lanes:
+        if self._lane + side not in (moment.lanes or self._lanes):
             return None
-        offset = side * (moment.lateral - self._lane * self._width)
+        offset = side * (moment.lateral - (self._lane - 1) * self._width)
         return (
             1.0,
             offset,

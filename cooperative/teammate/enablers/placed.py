@@ -1,6 +1,8 @@
 """An object in road coordinates, to and from AutoMate's `Object` in UTM."""
 
 import math
+from collections.abc import Callable
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from cooperative.geo.angles import from_local, to_local
@@ -84,6 +86,17 @@ def line(road: Road, start: float, end: float, lateral: float) -> tuple[Point, .
     return tuple(
         Point(*road.pose(start + (end - start) * i / pieces, lateral)[:2]) for i in range(pieces + 1)
     )
+
+
+def stepped_line(
+    road: Road, start: float, end: float, lateral: Callable[[float], float], longest: float = math.inf
+) -> tuple[Point, ...]:
+    """A line that steps across where lanes begin and end. `lateral` gives its place at each `along`."""
+    changes = (section.start for section in road.layout.sections if start < section.start < end)
+    pieces = max(math.ceil((end - start) / longest), 1)
+    places = sorted({*changes, *(start + (end - start) * i / pieces for i in range(pieces + 1))})
+    points = (point for a, b in pairwise(places) for point in line(road, a, b, lateral((a + b) / 2)))
+    return tuple(point for point, _ in groupby(points))
 
 
 def ring(road: Road, start: float, end: float, right: float, left: float) -> Polyline:

@@ -23,7 +23,7 @@ from cooperative.teammate.data.environment import (
     SafetyCorridors,
 )
 from cooperative.teammate.enablers import condition
-from cooperative.teammate.enablers.placed import Placed, line, place, ring
+from cooperative.teammate.enablers.placed import Placed, place, ring, stepped_line
 from cooperative.teammate.enablers.situation import INTERVAL, INTERVALS
 from cooperative.teammate.settings import RiskSettings
 
@@ -60,12 +60,12 @@ class RiskAssessment(ReaderWriter[SafetyCorridors]):
             for track, path in paths
         }
 
-        layout, end = road.layout, ego.along + max(ego.speed, 0.0) * _HORIZON + _BEYOND
-        reach = (
-            layout.lane_width / 2 + layout.shoulder - z * ego.position_std - settings.impaired_edge * unfit
+        behind, end = ego.along - _BEHIND, ego.along + max(ego.speed, 0.0) * _HORIZON + _BEYOND
+        inwards = z * ego.position_std + settings.impaired_edge * unfit
+        edges = (
+            Polyline(stepped_line(road, behind, end, lambda along: road.edges_at(along)[0] + inwards)),
+            Polyline(stepped_line(road, behind, end, lambda along: road.edges_at(along)[1] - inwards)),
         )
-        sides = -reach, road.lane_centre(layout.lanes) + reach
-        edges = tuple(Polyline(line(road, ego.along - _BEHIND, end, side)) for side in sides)
         times = [prediction.timestamp + round(step * INTERVAL * 1000) for step in range(INTERVALS + 1)]
         corridors = tuple(
             SafetyCorridor(

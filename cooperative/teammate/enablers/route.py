@@ -49,7 +49,9 @@ class RouteWatch(ReaderWriter[RouteEvents]):
             if status.ego is None or passed or not -behind < item.offset < _REACH:
                 continue
             lateral = self._road.locate(hazard.x, hazard.y, status.ego.along + item.offset)[1]
-            ours = status.ego.lane in (hazard.closed_lanes or (self._road.lane_at(lateral),))
+            ours = status.ego.lane in (
+                hazard.closed_lanes or (self._road.lane_at(lateral, status.ego.along + item.offset),)
+            )
             events.append(RouteEvent(_NAMES.get(hazard.cause, "hazard"), item.offset, lateral, ours))
             if (mode := self._advised(item, ours)) is not None:
                 limits.append(RouteLimit(mode, item.offset, f"{events[-1].name} ahead"))

@@ -40,7 +40,7 @@ def predicted(road: Road, start: Placed, t: float) -> Placed:
     if abs(start.lateral_speed) > _CHANGING:
         width, side = road.layout.lane_width, math.copysign(1, start.lateral_speed)
         room = (math.floor(side * start.lateral / width + 0.1) + 1) * width - side * start.lateral
-        if road.lane_at(start.lateral + side * room):
+        if road.lane_at(start.lateral + side * room, start.along):
             moved = side * min(abs(start.lateral_speed) * t, room)
     return Placed(
         start.along + way * (driven + speed * (t - pushed)),

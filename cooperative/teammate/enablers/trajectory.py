@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 from cooperative.geo.road import Road
 from cooperative.perception import Ego
+from cooperative.planning.team.overtake import Overtake
+from cooperative.planning.team.passing import passing_side
 from cooperative.stack import Setup
 from cooperative.teammate import topics
 from cooperative.teammate.components import Inbox, ReaderWriter
@@ -24,17 +26,27 @@ from cooperative.teammate.data.environment import (
 
 Series = NDArray[np.float64]
 _ACCELERATIONS = np.concatenate([np.arange(-8.0, -2.0), np.arange(-2.0, 2.01, 0.125)])
-_PASSING = ("cleared", "looking", "pulling-out")
 _SHORTEST_MOVE = 0.8  # s
 
 
-def _bounds(road: Road, polyline: Polyline, near: float) -> tuple[float, float, float, float]:
+def _placed(road: Road, polyline: Polyline, near: float) -> tuple[list[float], list[float]]:
     along, lateral = [], []
     for point in polyline.points:
         near, across, _ = road.locate(point.x, point.y, near)
         along.append(near)
         lateral.append(across)
+    return along, lateral
+
+
+def _bounds(road: Road, polyline: Polyline, near: float) -> tuple[float, float, float, float]:
+    along, lateral = _placed(road, polyline, near)
     return min(along), max(along), min(lateral), max(lateral)
+
+
+def _edge(road: Road, polyline: Polyline, near: float) -> tuple[Series, Series]:
+    """For interpolation: where an edge steps across, rounding must not make it run backwards."""
+    along, lateral = _placed(road, polyline, near)
+    return np.maximum.accumulate(along), np.array(lateral)
 
 
 class _Room:
@@ -43,20 +55,18 @@ class _Room:
     def __init__(self, setup: Setup, corridors: SafetyCorridors, ego: Ego) -> None:
         road, parts = setup.road, corridors.corridors
         self._ego, self._geometry = ego, setup.profile.geometry
-        self._top = max(road.layout.speed_limit, ego.speed)
+        self._top = max(road.speed_limit_at(ego.along), ego.speed)
         self._change = setup.settings.cooperation.overtaking.change_time, road.layout.lane_width
         self.stamps = (parts[0].timestamp_start, *(part.timestamp_end for part in parts))
         self._times = (np.array(self.stamps) - self.stamps[0]) / 1000
-        self._right, self._left, rings = -np.inf, np.inf, []
+        rings = []
         edges = {
             o.polylines
             for part in parts
             for o in part.object_polylines
             if o.type is PolylineType.LANE_BOUNDARY
         }
-        for right, left in edges:
-            self._right = max(self._right, _bounds(road, right, ego.along)[3])
-            self._left = min(self._left, _bounds(road, left, ego.along)[2])
+        self._edges = [(_edge(road, right, ego.along), _edge(road, left, ego.along)) for right, left in edges]
         for step, part in enumerate(parts):
             for item in part.object_polylines:
                 if item.type is PolylineType.OBJECT:
@@ -89,9 +99,11 @@ class _Room:
         start, end, ring_right, ring_left = self._rings
         touches = (along[:, step] - long < end) & (along[:, step + 1] + long > start)
         touches &= (right[step] < ring_left) & (left[step] > ring_right)
-        fits: NDArray[np.bool_] = ~touches.any(axis=1) & (
-            self._right <= right.min() and left.max() <= self._left
-        )
+        fits: NDArray[np.bool_] = ~touches.any(axis=1)
+        for right_edge, left_edge in self._edges:
+            for places in (along[:, :-1], along[:, 1:] + long):
+                inside = (np.interp(places, *right_edge) <= right) & (left <= np.interp(places, *left_edge))
+                fits &= inside.all(axis=1)
         return fits
 
 
@@ -101,7 +113,7 @@ class TrajectoryPlanner(ReaderWriter[PlannedTrajectory]):
     writes = topics.TRAJECTORY
 
     def __init__(self, setup: Setup) -> None:
-        self._setup, self._passing_lane = setup, 0
+        self._setup = setup
 
     def execute(self, now: float, inbox: Inbox) -> PlannedTrajectory | None:
         status, road = inbox[topics.STATUS], self._setup.road
@@ -110,24 +122,24 @@ class TrajectoryPlanner(ReaderWriter[PlannedTrajectory]):
         room, goal = _Room(self._setup, inbox[topics.CORRIDORS], ego), self._goal(status, ego)
         fitting = _ACCELERATIONS[room.fits(_ACCELERATIONS, goal)]
 
-        def reaches(lane: int, acceleration: float) -> bool:
-            exists = ego.lane > 0 and 1 <= lane <= road.layout.lanes
-            return exists and bool(room.fits(np.array([acceleration]), road.lane_centre(lane))[0])
+        def reaches(line: float, acceleration: float) -> bool:
+            exists = ego.lane > 0 and round(line / road.layout.lane_width) + 1 in road.lanes_at(ego.along)
+            return exists and bool(room.fits(np.array([acceleration]), line)[0])
 
         overtaking = self._setup.settings.cooperation.overtaking
         state = status.cooperation.overtaking if status.cooperation else ""
-        if state != "pulling-out":  # on the way over, the car's own lane becomes the passing lane
-            self._passing_lane = ego.lane + 1
-        lane = self._passing_lane
-        passes = overtaking.enabled and reaches(lane, overtaking.acceleration)
+        line = status.cooperation.passing_line if status.cooperation else None
+        if line is None:
+            line = road.lane_centre(ego.lane + passing_side(road))
+        passes = overtaking.enabled and reaches(line, overtaking.acceleration)
         maneuver, points = "", []
-        if passes and state in _PASSING:
-            maneuver, goal, acceleration = "overtake", road.lane_centre(lane), overtaking.acceleration
+        if passes and Overtake.has(state, "checks"):
+            maneuver, goal, acceleration = "overtake", line, overtaking.acceleration
         elif len(fitting):
             wanted = (
                 status.control.acceleration if status.control and _automated(status) else ego.acceleration
             )
-            maneuver = "follow the lane" if road.lane_at(goal) == ego.lane else "change lane"
+            maneuver = "follow the lane" if road.lane_at(goal, ego.along) == ego.lane else "change lane"
             acceleration = fitting[np.abs(fitting - wanted).argmin()]
         if maneuver:
             places = zip(
@@ -142,8 +154,8 @@ class TrajectoryPlanner(ReaderWriter[PlannedTrajectory]):
             maneuver=maneuver,
             acceleration_limit=float(fitting[-1]) if limited else None,
             passing_acceleration=overtaking.acceleration if passes else None,
-            left_clear=reaches(ego.lane + 1, 0.0),
-            right_clear=reaches(ego.lane - 1, 0.0),
+            left_clear=reaches(road.lane_centre(ego.lane + 1), 0.0),
+            right_clear=reaches(road.lane_centre(ego.lane - 1), 0.0),
         )
 
     def _goal(self, status: CarStatus, ego: Ego) -> float:
