@@ -17,7 +17,7 @@ from cooperative.sim.car import Car
 from cooperative.sim.entrant import FIRST_ID, Entrant, enter
 from cooperative.sim.scenario import Scenario
 from cooperative.sim.sumo.network import Network
-from cooperative.sim.sumo.others import read_pose
+from cooperative.sim.sumo.others import centre_of, heading_of
 from cooperative.sim.sumo.routes import Itineraries, Itinerary
 
 _ON_ITS_ROUTE = 3  # moveToXY: at exactly that place, and counted to the nearest lane of its own route
@@ -84,7 +84,7 @@ class Fleet:
 
     def _entrant(self, name: str, itinerary: Itinerary) -> Entrant | None:
         (entrant,), road = enter(self._scenario, [name], self._rng(f"car {name}")), itinerary.road
-        centre, _ = read_pose(name, self._origin, entrant.length)
+        centre = centre_of(name, self._origin, entrant.length, heading_of(libsumo.vehicle.getAngle(name)))
         along, lateral, _ = road.locate(centre.real, centre.imag, libsumo.vehicle.getLanePosition(name))
         if not (lane := road.lane_at(lateral, along)) or itinerary.length - along < _SHORTEST:
             return None

@@ -16,13 +16,18 @@ FIRST_ID = 100_001  # above any that our cars can reach
 LOOK_EVERY = 10  # steps between searches for who is near
 _MARGIN = 35.0  # m by which two vehicles can close in that time
 _SLIDE, _SLIDE_LAG = 2.0, 0.2  # m/s at most and s; a corner in a lane's shape moves a vehicle in one step
+_TAIL_OUT = 0.5  # m by which a vehicle's tail may trail its front in a lane change
 _VEHICLES = libsumo.constants.CMD_GET_VEHICLE_VARIABLE
 
 
-def read_pose(name: str, origin: complex, length: float) -> tuple[complex, float]:
-    """The centre and heading. SUMO has the front bumper, and degrees clockwise from north."""
-    heading = math.remainder(math.radians(90.0 - libsumo.vehicle.getAngle(name)), math.tau)
-    return origin + complex(*libsumo.vehicle.getPosition(name)) - cmath.rect(length / 2, heading), heading
+def heading_of(angle: float) -> float:
+    """SUMO has degrees clockwise from north."""
+    return math.remainder(math.radians(90.0 - angle), math.tau)
+
+
+def centre_of(name: str, origin: complex, length: float, heading: float) -> complex:
+    """SUMO has the front bumper."""
+    return origin + complex(*libsumo.vehicle.getPosition(name)) - cmath.rect(length / 2, heading)
 
 
 class Other:
@@ -33,15 +38,30 @@ class Other:
         self.length, self.width = libsumo.vehicle.getLength(name), libsumo.vehicle.getWidth(name)
         self.x = self.y = self.heading = self.speed = self.acceleration = self._slide = 0.0
         self._fresh = True
+        self._course: float | None = None  # of its lane under it, while it changes lane
 
     def read(self) -> None:
-        centre, heading = read_pose(self.label, self._origin, self.length)
+        heading = self._read_heading()
+        centre = centre_of(self.label, self._origin, self.length, heading)
         if not self._fresh:
             aside = ((centre - complex(self.x, self.y)) * cmath.rect(1 / PERIOD, -heading)).imag
             self._slide += (min(max(aside, -_SLIDE), _SLIDE) - self._slide) * PERIOD / _SLIDE_LAG
         self.x, self.y, self.heading, self._fresh = centre.real, centre.imag, heading, False
         self.speed = libsumo.vehicle.getSpeed(self.label)
         self.acceleration = libsumo.vehicle.getAcceleration(self.label)
+
+    def _read_heading(self) -> float:
+        """SUMO's gaps are for a body that slides sideways, but it draws a slow one turned across both lanes."""
+        vehicle, name = libsumo.vehicle, self.label
+        drawn, changing = heading_of(vehicle.getAngle(name)), vehicle.getLateralLanePosition(name) != 0
+        if (self._course is None and not changing) or not (lane := vehicle.getLaneID(name)):
+            return drawn
+        ahead = heading_of(libsumo.lane.getAngle(lane, vehicle.getLanePosition(name)))
+        course = (ahead if self._fresh else self.heading) if self._course is None else self._course
+        course += math.remainder(ahead - course, math.tau) * min(2 * self.speed * PERIOD / self.length, 1.0)
+        turned, most = math.remainder(drawn - course, math.tau), _TAIL_OUT / self.length
+        self._course = course if changing or abs(turned) > most else None
+        return math.remainder(course + min(max(turned, -most), most), math.tau)
 
     def as_seen(self, road: Road) -> Seen:
         """Only sensors look at it, so it needs no place on a road."""
