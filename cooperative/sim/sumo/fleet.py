@@ -19,9 +19,11 @@ from cooperative.sim.scenario import Scenario
 from cooperative.sim.sumo.network import Network
 from cooperative.sim.sumo.others import centre_of, heading_of
 from cooperative.sim.sumo.routes import Itineraries, Itinerary
+from cooperative.stack import PERIOD
 
 _ON_ITS_ROUTE = 3  # moveToXY: at exactly that place, and counted to the nearest lane of its own route
 _SIGNALS = {Blinker.RIGHT: 1, Blinker.LEFT: 2, Blinker.HAZARD: 3}
+_SIDES = {Blinker.RIGHT: -1, Blinker.LEFT: 1}
 _BRAKE_LIGHTS, _BRAKING = 8, 0.5  # SUMO's bit, and m/s²
 _ARRIVED = 3.0  # m before the route's end, which is more than a step
 _SHORTEST = 30.0  # m of a route that is worth a stack
@@ -37,10 +39,18 @@ class Trip:
     arrived: bool = False
     unseen: set[int] = field(default_factory=set)  # the ids of the vehicles that are on another level now
     hidden: dict[int, list[int]] = field(default_factory=dict)  # by id, the steps in which they were
+    _signalled: tuple[int, int] = (0, 0)  # to which side, and from which lane
 
     @property
     def sight(self) -> float:
         return max((mount.range for mount in self.car.entrant.profile.sensors.mounts), default=0.0) + _BODY
+
+    def lane_wanted(self) -> int:
+        """The side that its blinker points to, until it has crossed that line."""
+        side = _SIDES.get(self.car.plant.blinker, 0)
+        if side != self._signalled[0]:
+            self._signalled = side, self.car.lane
+        return side if self.car.lane == self._signalled[1] else 0
 
     @property
     def at_its_end(self) -> bool:
@@ -53,6 +63,7 @@ class Fleet:
         file = replace(scenario.file, fleet=replace(scenario.file.fleet, trucks=0))
         self._scenario, self._table = replace(scenario, file=file), file.sumo
         self._origin, self._itineraries, self._rng = network.origin, Itineraries(network), rng
+        self._away_from_the_kerb = 1 if network.graph.traffic == "right" else -1  # SUMO counts lanes so
         self.trips: list[Trip] = []
         self.driving: dict[str, Trip] = {}
         self.left_to_sumo: Counter[str] = Counter()  # vehicles that were to be ours, by the reason
@@ -101,6 +112,7 @@ class Fleet:
         libsumo.vehicle.setLength(car.label, car.length)
         libsumo.vehicle.setWidth(car.label, car.width)
         libsumo.vehicle.setSpeedFactor(car.label, 1.0)  # its delay counts against the limit, which it obeys
+        libsumo.vehicle.setSpeedMode(car.label, 0)  # its speed is what we say, safe or not
         libsumo.vehicle.setPreviousSpeed(car.label, car.speed, 0.0)
         if libsumo.vehicle.getParameter(car.label, "has.rerouting.device") == "true":
             libsumo.vehicle.setParameter(car.label, "device.rerouting.period", "0")
@@ -113,8 +125,12 @@ class Fleet:
             front = complex(car.x, car.y) + cmath.rect(car.length / 2, car.heading) - self._origin
             angle = (90.0 - math.degrees(car.heading)) % 360
             libsumo.vehicle.moveToXY(name, "", -1, front.real, front.imag, angle, _ON_ITS_ROUTE)
+            libsumo.vehicle.setSpeed(name, max(car.speed, 0.0))  # SUMO would misjudge it on short lanes
             braking = _BRAKE_LIGHTS * (car.acceleration < -_BRAKING)
             libsumo.vehicle.setSignals(name, _SIGNALS.get(car.plant.blinker, 0) | braking)
+            if side := trip.lane_wanted():
+                # SUMO's drivers read no lamps. They make room for a vehicle that is asked to change lane.
+                libsumo.vehicle.changeLaneRelative(name, side * self._away_from_the_kerb, PERIOD)
 
     def leave(self, trip: Trip) -> None:
         trip.arrived = True

@@ -51,7 +51,7 @@ class Other:
         self.acceleration = libsumo.vehicle.getAcceleration(self.label)
 
     def _read_heading(self) -> float:
-        """SUMO's gaps are for a body that slides sideways, but it draws a slow one turned across both lanes."""
+        """SUMO's gaps are for a body that slides sideways, but it draws a slow one across both lanes."""
         vehicle, name = libsumo.vehicle, self.label
         drawn, changing = heading_of(vehicle.getAngle(name)), vehicle.getLateralLanePosition(name) != 0
         if (self._course is None and not changing) or not (lane := vehicle.getLaneID(name)):

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from cooperative.actuation import Blinker
 from cooperative.sim import run_heat
 from cooperative.sim.heat import open_world
 from tests.cli.command import coop
@@ -77,6 +78,19 @@ def test_our_car_signals_and_changes_to_the_lane_that_its_turn_needs(world):
         ),
     )
     assert seen[0] == (0, 0) and (0, 2) in seen and seen[-1][0] == 1
+
+
+@pytest.mark.parametrize(("blinker", "makes_room"), [(Blinker.LEFT, True), (Blinker.OFF, False)])
+def test_sumos_driver_makes_room_for_our_blinker(world, blinker, makes_room):
+    demand = car("ours", at=40, speed=8, departLane=0) + car("beside", at=32, speed=8, departLane=1)
+    with closing(open_world(world(demand, lanes=2), 1)) as heat:
+        heat.step()
+        heat.vehicles[0].plant.blinker = blinker
+        for _ in range(50):
+            heat.vehicles[0].x += 8 * 0.04
+            heat.fleet.place()
+            heat.session.step()
+        assert (libsumo.vehicle.getSpeed("beside") < 8) == makes_room
 
 
 def test_both_judges_find_a_collision_within_a_step(world, unguarded):
