@@ -183,10 +183,9 @@ def driven_through(track: Track, tracks: Sequence[Track], now: float) -> bool:
 
 def _in_plain_view(track: Track, sight: Sight) -> bool:
     view = sight.view
-    if view.half_angle < math.pi / 2:  # most tracks are simply behind a radar
-        ahead = to_local(track.x - view.x, track.y - view.y, view.heading)[0]
-        if ahead < -2 * track.length:
-            return False
+    ahead = to_local(track.x - view.x, track.y - view.y, view.heading)[0]
+    if view.half_angle < math.pi / 2 and ahead < -2 * track.length:  # as many tracks are
+        return False
     x, y = track.box.echo_point(view.x, view.y)
     # Far out a sensor finds only what reflects well, and it needs some scans to report what is new.
     forward, left = to_local(x - view.x, y - view.y, view.heading)

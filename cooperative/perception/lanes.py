@@ -11,9 +11,10 @@ from itertools import pairwise
 from typing import Literal, NamedTuple
 
 import msgspec
-import numpy as np
 
+from cooperative.geo.arcs import Arcs
 from cooperative.geo.box import Box
+from cooperative.geo.numbers import Index
 from cooperative.geo.road import SPACING, Road
 from cooperative.perception.ego import Ego
 from cooperative.perception.measurements import RadarView
@@ -23,7 +24,7 @@ from cooperative.perception.visibility import Sight
 Span = tuple[float, float]  # m along the road
 INTERVAL = 0.2  # s between surveys
 _REACH = 200.0  # m ahead and behind
-_SAMPLES = np.arange(-_REACH, _REACH + 1, 2.0)
+_STRIDE = 2.0  # m between the places that are looked at
 _NO_ROOM = 4.0  # m; no vehicle hides in a shorter stretch
 WITNESS_REACH = 120.0  # m; in a bend, a radar's narrow beam leaves the lane soon after
 UNEQUIPPED_REACH = 45.0  # m; a silent vehicle that is farther away may only have a weak radio
@@ -76,9 +77,9 @@ class Lanes(msgspec.Struct, frozen=True):
 class LaneSurvey:
     def __init__(self, road: Road, own_length: float) -> None:
         self._road, self._own_length = road, own_length
-        self._across = 1j * np.exp(1j * road.headings)
-        self._centres = np.arange(road.layout.lanes)[:, None] * road.layout.lane_width
-        self._there = road.lane_mask() if road.layout.sections else None
+        self._arcs: Arcs = road.arcs
+        self._centres: list[float] = [road.lane_centre(lane + 1) for lane in range(road.layout.lanes)]
+        self._there: list[list[bool]] | None = road.lane_mask().tolist() if road.layout.sections else None
         self.lanes = Lanes(-math.inf)
         self._silent_for, self._unequipped_at = 0.0, -math.inf
         self._vehicles: dict[int, tuple[float, Neighbour]] = {}  # at the last survey, with our `along` then
@@ -143,28 +144,33 @@ class LaneSurvey:
 
     def _seen(
         self, ego: Ego, vehicles: Sequence[Neighbour], views: Sequence[RadarView]
-    ) -> Iterator[tuple[int, Span]]:
+    ) -> list[tuple[int, Span]]:
         """Where a lane's centre line is in plain view, any vehicle in the lane would be."""
-        if not views:
-            return
-        road = self._road
-        along = _SAMPLES + round(ego.along / SPACING) * SPACING
-        index = np.minimum(np.maximum((along / SPACING).astype(int), 0), len(road.points) - 1)
-        across = self._across[index]
-        points = road.points[index] + across * (
-            self._centres - road.laterals[index] - 1j * (along - index * SPACING)
-        )
+        arcs = self._arcs
+        first: float = round(ego.along / SPACING) * SPACING - _REACH
         bodies = [
-            (v, Box(*road.pose(ego.along + v.offset, v.lateral), v.length, v.width), 0.0) for v in vehicles
+            (v, Box(*arcs.pose(ego.along + v.offset, v.lateral), v.length, v.width), 0.0) for v in vehicles
         ]
-        shown = np.zeros((len(points), len(along) + 2), bool)
-        for view in views:
-            shown[:, 1:-1] |= Sight(view, bodies).shows_all(points)
-        if self._there is not None:
-            shown[:, 1:-1] &= self._there[:, index]
-        lanes, edges = (part.tolist() for part in np.nonzero(shown[:, 1:] != shown[:, :-1]))
-        for lane, first, after in zip(lanes[::2], edges[::2], edges[1::2], strict=True):
-            yield lane, (float(along[first]), float(along[after - 1]))
+        sights = [Sight(view, bodies) for view in views]
+        strides: Index = int(2 * _REACH / _STRIDE) if sights else -1
+        seen: list[tuple[int, Span]] = []
+        for lane, centre in enumerate(self._centres):
+            start: float | None = None
+            for stride in range(strides + 2):
+                along = first + stride * _STRIDE
+                if stride <= strides and self._is_shown(lane, along, centre, sights):
+                    start = along if start is None else start
+                elif start is not None:
+                    seen.append((lane, (start, along - _STRIDE)))
+                    start = None
+        return seen
+
+    def _is_shown(self, lane: int, along: float, centre: float, sights: list[Sight]) -> bool:
+        x, y, _ = self._arcs.pose(along, centre)
+        for sight in sights:
+            if sight.shows(x, y, 0.0):
+                return self._there is None or self._there[lane][self._arcs.index(along)]
+        return False
 
 
 def _without(span: Span, hole: Span) -> list[Span]:

@@ -3,9 +3,6 @@
 import math
 from collections.abc import Iterable
 
-import numpy as np
-from numpy.typing import NDArray
-
 from cooperative.geo.box import Box
 from cooperative.perception.measurements import RadarView
 
@@ -18,8 +15,10 @@ class Sight:
         self.view = view
         self._bodies = bodies
         self._shadows: list[Shadow] | None = None
+        self._x, self._y, self._range, self._half_angle = view.x, view.y, view.range, view.half_angle
+        self._cos, self._sin = math.cos(view.heading), math.sin(view.heading)
+        self._least_cosine = math.cos(view.half_angle) if view.half_angle < math.pi else -2.0
 
-    @property
     def shadows(self) -> list[Shadow]:
         if self._shadows is None:
             view, self._shadows = self.view, []
@@ -40,27 +39,18 @@ class Sight:
 
     def shows(self, x: float, y: float, margin: float, owner: object = None) -> bool:
         """Whether a point is in plain view, and `margin` metres clear of every edge and shadow."""
-        view = self.view
-        if not view.covers(x, y, margin):
+        east, north = x - self._x, y - self._y
+        forward, left = east * self._cos + north * self._sin, north * self._cos - east * self._sin
+        distance = math.sqrt(forward * forward + left * left)
+        if not distance <= self._range - margin or forward < distance * self._least_cosine:
             return False
-        distance = math.hypot(x - view.x, y - view.y)
-        bearing = math.atan2(y - view.y, x - view.x) - view.heading
+        bearing = math.atan2(left, forward)
+        inside = self._half_angle - abs(bearing) if self._half_angle < math.pi else math.pi
+        if margin and distance * math.sin(min(inside, math.pi / 2)) < margin:
+            return False
         doubt = margin / max(distance, 1.0)
-        for start, middle, half, whose in self.shadows:
+        for start, middle, half, whose in self.shadows():
             behind = start < distance and whose is not owner
             if behind and abs(math.remainder(bearing - middle, math.tau)) < half + doubt:
                 return False
         return True
-
-    def shows_all(self, points: NDArray[np.complex128]) -> NDArray[np.bool_]:
-        """The same for many points, as x + iy, and without a margin."""
-        view = self.view
-        local = (points - complex(view.x, view.y)) * complex(math.cos(view.heading), -math.sin(view.heading))
-        distance, bearing = np.abs(local), np.angle(local)
-        shown: NDArray[np.bool_] = (distance <= view.range) & (np.abs(bearing) <= view.half_angle)
-        for start, middle, half, _ in self.shadows:
-            apart = np.abs(bearing - middle)
-            if abs(middle) + half > math.pi:
-                apart = np.minimum(apart, math.tau - apart)
-            shown &= (apart > half) | (distance < start)
-        return shown

@@ -20,7 +20,7 @@ from tools.kernels.translation import Translation
 _PRELUDE = Path(__file__).with_name("prelude.pxi")
 _DIRECTIVES = "annotation_typing=False,auto_pickle=False,cpow=True,nonecheck=True"
 # No fused products and no rewritten powers: either would round otherwise than Python does.
-_FLAGS = "-O1 -g0 -w -fPIC -fwrapv -ffp-contract=off -fno-builtin-pow -DNDEBUG -DCYTHON_CCOMPLEX=0"
+_FLAGS = "-O2 -g0 -w -fPIC -fwrapv -ffp-contract=off -fno-builtin-pow -DNDEBUG -DCYTHON_CCOMPLEX=0"
 _KEPT_FOR = 30 * 86_400  # s for which the cache keeps what no build has asked for
 
 

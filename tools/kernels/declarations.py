@@ -52,10 +52,14 @@ class Definition(NamedTuple):
         return Type("object", of=base if base and base.is_native else self)
 
     @property
-    def _is_public(self) -> bool:
-        """Users may add fields to such a class, or patch it, so it stays a class of Python's."""
+    def is_public(self) -> bool:
+        """Users may add fields to such a class, or patch it. They get a Python subclass of the native one."""
         package = kernels.PACKAGE / self.module.name.split(".")[1] / "__init__.py"
-        return f'"{self.name}"' in package.read_text(encoding="utf-8")
+        return isinstance(self.node, ast.ClassDef) and f'"{self.name}"' in package.read_text(encoding="utf-8")
+
+    @property
+    def c_name(self) -> str:
+        return f"Native{self.name}" if self.is_public else self.name
 
     @property
     def is_native(self) -> bool:
@@ -65,7 +69,7 @@ class Definition(NamedTuple):
             return False
         if isinstance(node, ast.ClassDef):
             shared = any(isinstance(s, ast.Assign | ast.AnnAssign) and s.value for s in node.body)
-            return not (node.bases or node.decorator_list or shared or self._is_public)
+            return not (node.bases or node.decorator_list or shared)
         return isinstance(node, ast.FunctionDef) and can_be_native(node)
 
 

@@ -6,7 +6,18 @@ value. What stays unknown is left to Python's objects, which is slower and never
 
 import ast
 
-from tools.kernels.declarations import BOOL, COMPLEX, FLOAT, INDEX, INT, UNKNOWN, Definition, Module, Type
+from tools.kernels.declarations import (
+    BOOL,
+    COMPLEX,
+    FLOAT,
+    INDEX,
+    INT,
+    UNKNOWN,
+    Definition,
+    Module,
+    Type,
+    can_be_native,
+)
 
 # The functions that prelude.pxi has in C, with the number of arguments that it takes and their result.
 IN_C = {
@@ -28,6 +39,17 @@ _fields: dict[Definition, dict[str, Type]] = {}
 def methods(owner: Definition) -> dict[str, ast.FunctionDef]:
     assert isinstance(owner.node, ast.ClassDef)
     return {node.name: node for node in owner.node.body if isinstance(node, ast.FunctionDef)}
+
+
+def is_direct(owner: Definition, name: str) -> bool:
+    """Whether calls of a method need not ask a Python subclass for its own, which takes longer than most."""
+    if not (owner.is_native and name in methods(owner) and can_be_native(methods(owner)[name])):
+        return False
+    classes = [node for node in owner.module.tree.body if isinstance(node, ast.ClassDef)]
+    heirs = [node for node in classes if owner.name in map(ast.unparse, node.bases)]
+    if heirs:  # it is only there to be their base
+        return all(getattr(member, "name", "") != name for heir in heirs for member in heir.body)
+    return owner.is_public and name.startswith("_")
 
 
 def fields(owner: Definition) -> dict[str, Type]:

@@ -13,7 +13,37 @@ cdef extern from *:
     #if CYTHON_CCOMPLEX
     #error "complex numbers must be structs, whose products are rounded as Python's are"
     #endif
+    #include <structmember.h>
+
+    /* Where the type that was last seen keeps a field, as the interpreter remembers it too. 0 is nowhere. */
+    typedef struct { unsigned int version; Py_ssize_t offset; } c_slot;
+
+    static PyObject *c_look_up(PyObject *owner, PyObject *name, c_slot *slot) {
+        PyTypeObject *type = Py_TYPE(owner);
+        if (slot->version != type->tp_version_tag || !slot->version) {
+            PyObject *found = _PyType_Lookup(type, name);
+            slot->version = type->tp_version_tag;
+            slot->offset = 0;
+            if (slot->version && found && Py_IS_TYPE(found, &PyMemberDescr_Type)
+                && type->tp_getattro == PyObject_GenericGetAttr
+                && PyType_IsSubtype(type, PyDescr_TYPE(found))
+                && ((PyMemberDescrObject *)found)->d_member->type == T_OBJECT_EX)
+                slot->offset = ((PyMemberDescrObject *)found)->d_member->offset;
+        }
+        return PyObject_GetAttr(owner, name);
+    }
+
+    static PyObject *c_field(PyObject *owner, PyObject *name, c_slot *slot) {
+        if (slot->offset && slot->version == Py_TYPE(owner)->tp_version_tag) {
+            PyObject *value = *(PyObject **)((char *)owner + slot->offset);
+            if (value) return Py_NewRef(value);
+        }
+        return c_look_up(owner, name, slot);
+    }
     """
+    ctypedef struct c_slot:
+        pass
+    object c_field(object owner, object name, c_slot* slot)
 
 cdef double asked(str name, double x) except? -1:
     return getattr(py_math, name)(x)

@@ -10,7 +10,7 @@ import math
 from textwrap import indent
 
 from tools.kernels.declarations import COMPLEX, FLOAT, UNKNOWN, Definition, Module, Type, can_be_native
-from tools.kernels.inference import IN_C, REAL, Scope, fields
+from tools.kernels.inference import IN_C, REAL, Scope, fields, is_direct
 
 _SCALARS = {"float": "double", "complex": "double complex", "Index": "Py_ssize_t", "bool": "bint"}
 _INDENT = "    "
@@ -27,9 +27,12 @@ class Translation:
     def __init__(self, module: Module) -> None:
         self.module = module
         self.needs: dict[str, Definition] = {}  # by the name that it has here
+        self.slots: set[str] = set()  # the names of the fields that it reads from Python's objects
         self._declared: list[str] = []
         body = [self._top(node) for node in module.tree.body]
-        imports = {name: f"from {d.module.name} cimport {d.name} as {name}" for name, d in self.needs.items()}
+        imports = {
+            name: f"from {d.module.name} cimport {d.c_name} as {name}" for name, d in self.needs.items()
+        }
         header = "\n".join(self._declared)
         classes = [f"cdef class {line.split()[2][:-1]}" for line in self._declared if "cdef class" in line]
         self.in_header = {self.needs[name].module.name for name in imports if name in header}
@@ -37,11 +40,12 @@ class Translation:
         self.header = "\n".join(["from cpython.array cimport array as c_array", *lines, *classes, header, ""])
         first = 1 if ast.get_docstring(module.tree) else 0
         lines = [line for name, line in imports.items() if name not in header]
+        lines += [f"cdef c_slot slot_{name}" for name in sorted(self.slots)]
         self.body = "\n".join([*body[:first], 'include "prelude.pxi"', *lines, *body[first:], ""])
 
     def name_of(self, found: Definition) -> str:
         if found.module is self.module:
-            return found.name
+            return found.c_name
         name = f"{found.module.name.replace('.', '_')}_{found.name}"
         self.needs[name] = found
         return name
@@ -63,7 +67,7 @@ class Translation:
             return self._function(node, None, found.is_native)
         head = f"class {node.name}({', '.join(map(ast.unparse, (*node.bases, *node.keywords)))}):"
         if found.is_native:
-            head = f"cdef class {node.name}:"
+            head = f"cdef class {self.name_of(found)}:"
             self._declared.append(head)
             self._declared += [f"{_INDENT}cdef public {self.c_type(t)} {n}" for n, t in fields(found).items()]
         members = [
@@ -75,19 +79,27 @@ class Translation:
         ]
         if found.is_native and "__reduce__" not in ast.unparse(node):
             members.append(_COPYING.format(" ".join(fields(found))))
-        return "\n".join([*_decorators(node), head, indent("\n".join(members), _INDENT)])
+        lines = [*_decorators(node), head, indent("\n".join(members), _INDENT)]
+        if found.is_native and found.is_public:
+            lines += [f"class {node.name}({self.name_of(found)}):", f"{_INDENT}{ast.get_docstring(node)!r}"]
+        return "\n".join(lines)
 
     def _function(self, node: ast.FunctionDef, owner: Definition | None, native: bool) -> str:
         node = copy.deepcopy(node)
         scope, arguments = Scope(self.module, node, owner), node.args
+        passed = ", ".join(one.arg for one in arguments.args[1:])
         for one in (*arguments.args, *arguments.kwonlyargs, arguments.vararg, arguments.kwarg):
             if one is not None:
                 kind = "object" if one.arg == "self" else self.c_type(scope.variables.get(one.arg, UNKNOWN))
                 one.arg, one.annotation = one.arg if kind == "object" else f"{kind} {one.arg}", None
         head = f"def {node.name}({ast.unparse(arguments)}):"
+        before = _decorators(node)
         if native:
-            keyword = "cdef" if owner is None and node.name.startswith("_") else "cpdef"
-            start = f"{keyword} {self.c_type(self.module.meaning(node.returns))} {node.name}"
+            name, keyword = node.name, "cdef" if owner is None and node.name.startswith("_") else "cpdef"
+            if owner is not None and is_direct(owner, name):
+                name, keyword = f"direct_{name}", "cdef"
+                before = [f"{head} return self.{name}({passed})"]
+            start = f"{keyword} {self.c_type(self.module.meaning(node.returns))} {name}"
             head = f"{start}({ast.unparse(arguments)}):"
             arguments.defaults = [ast.Name("*") for _ in arguments.defaults]
             self._declared.append(f"{_INDENT if owner else ''}{start}({ast.unparse(arguments)})")
@@ -95,7 +107,7 @@ class Translation:
         lines = [ast.unparse(ast.fix_missing_locations(_Typing(self, scope).visit(s))) for s in node.body]
         first = 1 if ast.get_docstring(node) else 0
         lines[first:first] = [f"cdef {kind} {name}" for name, kind in variables.items() if kind != "object"]
-        return "\n".join([*_decorators(node), head, indent("\n".join(lines), _INDENT)])
+        return "\n".join([*before, head, indent("\n".join(lines), _INDENT)])
 
 
 def _decorators(node: ast.FunctionDef | ast.ClassDef) -> list[str]:
@@ -112,6 +124,7 @@ class _Typing(ast.NodeTransformer):
 
     def __init__(self, translation: Translation, scope: Scope) -> None:
         self._translation, self._scope = translation, scope
+        self._called: set[ast.expr] = set()
 
     def _of(self, node: ast.AST) -> Type:
         return self._scope.types.get(node, UNKNOWN)
@@ -136,9 +149,17 @@ class _Typing(ast.NodeTransformer):
         if base.kind == "complex":
             return ast.Attribute(self._number(node.value), node.attr)
         value = self.visit(node.value)
-        if base.of is not None and base.of.is_native and ast.unparse(value) != "self":
-            value = _text(f"(<{self._translation.name_of(base.of)}?>{{}})", value)
-        return ast.Attribute(value, node.attr)
+        if base.of is not None and base.of.is_native:
+            if ast.unparse(value) != "self":
+                value = _text(f"(<{self._translation.name_of(base.of)}?>{{}})", value)
+            if node in self._called and is_direct(base.of, node.attr):
+                return ast.Attribute(value, f"direct_{node.attr}")
+            if node.attr in fields(base.of) or node in self._called:
+                return ast.Attribute(value, node.attr)
+        if node in self._called or not isinstance(node.ctx, ast.Load) or node.attr.startswith("__"):
+            return ast.Attribute(value, node.attr)
+        self._translation.slots.add(node.attr)
+        return _text(f"c_field({{}}, {node.attr!r}, &slot_{node.attr})", value)
 
     def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
         if self._of(node.value).kind == "Floats" and not isinstance(node.slice, ast.Slice):
@@ -163,6 +184,7 @@ class _Typing(ast.NodeTransformer):
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
         name, given = self._scope.module.full_name(node.func), node.args
+        self._called.add(node.func)
         starred = any(isinstance(one, ast.Starred) for one in given)
         if not starred and not node.keywords:
             if name in IN_C and len(given) == IN_C[name][0]:
