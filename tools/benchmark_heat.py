@@ -3,6 +3,7 @@
 Exits with 1 if a target is missed.
 """
 
+import argparse
 import json
 import math
 import os
@@ -10,7 +11,10 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from pathlib import Path
+
+import side_by_side
 
 from cooperative.sim import load_scenario
 from cooperative.sim.world import World
@@ -30,10 +34,11 @@ while not frames:
 """
 
 
-def run(*arguments: str) -> tuple[float, float]:
+def run(*arguments: str, folder: Path = side_by_side.ROOT) -> tuple[float, float]:
     """The seconds that a fresh Python takes, and its peak memory in MB."""
     started = time.perf_counter()
-    with subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL) as process:
+    command, environment = [sys.executable, *arguments], side_by_side.environment(folder)
+    with subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.DEVNULL) as process:
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise RuntimeError(f"`python {' '.join(arguments)}` failed")
@@ -51,9 +56,44 @@ def step_cost(cars: int) -> float:
     return (time.process_time() - started) / 250
 
 
+def seconds_of_a_merge(settings: list[str]) -> Iterator[list[float]]:
+    """The CPU time that each simulated second takes."""
+    world = World(load_scenario("merge", ["cars=10", *settings]), 1)
+    while not world.over:
+        started, until = time.process_time(), world.t + 1
+        while world.t < until - 1e-6:
+            world.step()
+        yield [time.process_time() - started]
+
+
+def compare(name: str, settings: list[str]) -> None:
+    with side_by_side.checkout(name) as other:
+        folders = side_by_side.ROOT, other
+        ours, theirs = side_by_side.in_turns(folders, __file__, "--serve", *(f"--set={s}" for s in settings))
+        starts = [[run("-c", FIRST_CAM, folder=folder)[0] for folder in folders] for _ in range(3)]
+    print(
+        f"{len(ours)} s of a merge of 10 cars: {len(ours) / sum(ours):.1f} times real time,"
+        f" and {len(theirs) / sum(theirs):.1f} in {name}: {sum(theirs) / sum(ours):.2f} times as fast"
+    )
+    our_start, their_start = map(min, zip(*starts, strict=True))
+    print(f"From Python's start to a stack's first CAM: {our_start:.2f} s, and {their_start:.2f} s in {name}")
+
+
 def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--against", metavar="CHECKOUT", help=side_by_side.HELP)
+    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="for that comparison")
+    parser.add_argument("--serve", action="store_true", help=argparse.SUPPRESS)
+    options = parser.parse_args()
+    if options.serve:
+        side_by_side.serve(seconds_of_a_merge(options.set))
+        return 0
+    print(side_by_side.describe_kernels())
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    if options.against:
+        compare(options.against, options.set)
+        return 0
     helping = min(run("-m", "cooperative", "--help")[0] for _ in range(5))
     starting = min(run("-c", FIRST_CAM)[0] for _ in range(3))
     print(f"coop --help: {helping:.2f} s, limit {LONGEST_HELP}")

@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from itertools import count, islice
 
 import numpy as np
+import side_by_side
 
 from cooperative.actuation import Blinker, Gear, Headlight, Mode, StateReport, Wiper
 from cooperative.files.profiles import load_profile
@@ -92,19 +93,37 @@ def new_stack() -> Stack:
     return Stack(Setup(station_id=101, profile=PROFILE, road=ROAD, mission=Mission(speed=SPEED)))
 
 
-def time_steps(stations: int, steps: int = 1000) -> bool:
-    drive = list(islice(traffic(stations, renewing=False), steps + 50))
-    stack, times = new_stack(), []
+def step_times(stations: int) -> Iterator[list[float]]:
+    """In ms, a second's worth at a time, after two seconds in which the tracks settle."""
+    drive = list(islice(traffic(stations, renewing=False), 1050 if stations <= 100 else 350))
+    stack = new_stack()
     gc.collect()
     gc.freeze()  # as the live loop does once it is set up
-    for now, inputs in drive:
-        started = time.thread_time()
-        outputs = stack.step(now, inputs)
-        times.append(time.thread_time() - started)
-    median, worst = np.percentile(times[50:], [50, 99]) * 1e3
-    tracked = len(outputs.scene.neighbours) if outputs.scene else 0
-    print(f"{stations:8}  {tracked:7}  {median:6.1f}  {worst:6.1f}  {LIMITS[stations]:5.0f}")
+    for first in range(0, len(drive), 25):
+        times = []
+        for now, inputs in drive[first : first + 25]:
+            started = time.thread_time()
+            outputs = stack.step(now, inputs)
+            times.append((time.thread_time() - started) * 1e3)
+        if first >= 50:
+            if not outputs.scene or len(outputs.scene.neighbours) < min(stations, 100):
+                sys.exit(f"of {stations} stations, too few are tracked for the times to mean anything")
+            yield times
+
+
+def time_steps(stations: int) -> bool:
+    median, worst = np.percentile(list(step_times(stations)), [50, 99])
+    print(f"{stations:8}  {median:6.1f}  {worst:6.1f}  {LIMITS[stations]:5.0f}")
     return bool(worst <= LIMITS[stations])
+
+
+def compare(name: str) -> None:
+    print(f"A step in ms of CPU time, here / in {name}\nstations          median                99 %")
+    with side_by_side.checkout(name) as other:
+        for stations in LIMITS:
+            times = side_by_side.in_turns((side_by_side.ROOT, other), __file__, f"--serve={stations}")
+            pairs = np.percentile(times, [50, 99], axis=1)
+            print(f"{stations:8}", *(f"{a:5.1f} / {b:4.1f} = {a / b:.2f}" for a, b in pairs))
 
 
 def watch_memory() -> bool:
@@ -123,10 +142,19 @@ def watch_memory() -> bool:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--quick", action="store_true", help="leave out the hour, which takes minutes")
-    quick = parser.parse_args().quick
-    print("A step in ms of CPU time\nstations  tracked  median    99 %  limit")
-    passed = [time_steps(stations, 1000 if stations <= 100 else 300) for stations in LIMITS]
-    return 0 if (quick or watch_memory()) and all(passed) else 1
+    parser.add_argument("--against", metavar="CHECKOUT", help=side_by_side.HELP)
+    parser.add_argument("--serve", type=int, help=argparse.SUPPRESS)
+    options = parser.parse_args()
+    if options.serve:
+        side_by_side.serve(step_times(options.serve))
+        return 0
+    print(side_by_side.describe_kernels())
+    if options.against:
+        compare(options.against)
+        return 0
+    print("A step in ms of CPU time\nstations  median    99 %  limit")
+    passed = [time_steps(stations) for stations in LIMITS]
+    return 0 if (options.quick or watch_memory()) and all(passed) else 1
 
 
 if __name__ == "__main__":

@@ -14,8 +14,9 @@ from importlib.metadata import version
 from pathlib import Path
 
 from cooperative import kernels
-from tools.kernels.declarations import module
-from tools.kernels.translation import Translation
+
+from .declarations import module
+from .translation import Translation
 
 _PRELUDE = Path(__file__).with_name("prelude.pxi")
 _DIRECTIVES = "annotation_typing=False,auto_pickle=False,cpow=True,nonecheck=True"

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +12,12 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 class KernelsHook(BuildHookInterface):  # type: ignore[misc]
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         sys.path.insert(0, self.root)
-        from cooperative import kernels
-        from tools.kernels.build import BuildError, build
-
+        kernels, building = import_module("cooperative.kernels"), import_module("tools.kernels.build")
         if kernels.switched_off():
             return
         try:
-            folder: Path = build(kernels.cache_folder())
-        except (BuildError, OSError, RuntimeError) as error:
+            folder: Path = building.build(kernels.cache_folder())
+        except (building.BuildError, OSError, RuntimeError) as error:
             self.app.display_warning(f"The kernels are not compiled, so the stack will be slower: {error}")
             return
         if version != "editable":  # which finds them in the cache

@@ -6,7 +6,7 @@ value. What stays unknown is left to Python's objects, which is slower and never
 
 import ast
 
-from tools.kernels.declarations import (
+from .declarations import (
     BOOL,
     COMPLEX,
     FLOAT,

@@ -9,8 +9,8 @@ import copy
 import math
 from textwrap import indent
 
-from tools.kernels.declarations import COMPLEX, FLOAT, UNKNOWN, Definition, Module, Type, can_be_native
-from tools.kernels.inference import IN_C, REAL, Scope, fields, is_direct
+from .declarations import COMPLEX, FLOAT, UNKNOWN, Definition, Module, Type, can_be_native
+from .inference import IN_C, REAL, Scope, fields, is_direct
 
 _SCALARS = {"float": "double", "complex": "double complex", "Index": "Py_ssize_t", "bool": "bint"}
 _INDENT = "    "
