@@ -47,9 +47,8 @@ def is_direct(owner: Definition, name: str) -> bool:
         return False
     classes = [node for node in owner.module.tree.body if isinstance(node, ast.ClassDef)]
     heirs = [node for node in classes if owner.name in map(ast.unparse, node.bases)]
-    if heirs:  # it is only there to be their base
-        return all(getattr(member, "name", "") != name for heir in heirs for member in heir.body)
-    return owner.is_public and name.startswith("_")
+    overridden = any(getattr(member, "name", "") == name for heir in heirs for member in heir.body)
+    return bool(heirs) and not (overridden or owner.is_public)  # it is only there to be their base
 
 
 def fields(owner: Definition) -> dict[str, Type]:
