@@ -145,7 +145,7 @@ class ApproachSurvey:
             if watch.conflict.gives_way:
                 shown = np.zeros(len(watch.points), bool)
                 for sight in sights:
-                    shown |= sight.shows_all(watch.points)
+                    shown |= [sight.shows(point.real, point.imag, 0.0) for point in watch.points.tolist()]
                 known = watch.known(ego.time, shown, comers, keys)
                 place, off, along = watch.place(ego.x, ego.y, ego.heading)
                 own = place if off < _FILLS_THE_LANE / 2 and along > _SAME_WAY else None
