@@ -1,10 +1,11 @@
-"""Three studies in SUMO, with the surround car. It needs the extra: pip install '.[sumo]'
+"""Four studies in SUMO, with the surround car. It needs the extra: pip install '.[sumo]'
 
-    python tools/study_sumo.py                     # all three
+    python tools/study_sumo.py                     # all but the town
     python tools/study_sumo.py lane-drop --heats 10 --arrivals 600
 
     a10        drives the A10 in its own demand, by ramps and straight through, until --km are driven
     lane-drop  delay and stops where two lanes become one, with 0, 50 and 100 % of our cars
+    town       drives the town of the SUMO configuration --town in its own demand, until --town-km are driven
     lights     stops and delay at a light, with and without the times in its SPATEMs
 
 Each heat is kept in --out, so the same command resumes, and more --heats add to it. Intervals are Student's,
@@ -34,7 +35,7 @@ from cooperative.sim.campaign.workers import cores
 
 GRAVE = ("own_collisions", "sumo_collisions", "red_lights_run")
 ENTRIES, EXITS = ["24498409", "308396220"], ["151495034", "151495018"]  # the ramps of the A10
-MOST_A10_HEATS = 100
+MOST_HEATS = 100
 CLEARING = 240  # s after the last arrival in which the road may empty
 DRIVERS = {"default": (), "deciding once a second": ("--default.action-step-length", "1")}
 LANE_DROP = (
@@ -58,6 +59,19 @@ config = "{name}.sumocfg"
 
 [judge]
 traffic_unfinished = 0
+"""
+TOWN = """format = 1
+kind = "sumo"
+cars = 8
+vehicle = "citroen-c4-surround"
+conditions = "field"
+duration = 150.0
+stack.spacing.standstill = 4.0  # the challenge's 10 m is a gap that any driver in town would take
+
+[sumo]
+config = {config}
+share = 0.08
+warm_up = 30.0
 """
 Heats = list[HeatRecord]
 
@@ -167,12 +181,24 @@ def a10(study: Study) -> None:
         "through": ["sumo.via=[]", f"sumo.avoid={json.dumps(ENTRIES + EXITS)}", 'sumo.ids=["veh_mw*"]'],
     }
     variants = {label: ["cars=4", *own] for label, own in variants.items()}
-    for heats in range(1, MOST_A10_HEATS + 1):
-        results = study.run("sumo-a10", variants, heats)
+    drive(study, "The A10", "sumo-a10", variants, study.options.km)
+
+
+def town(study: Study) -> None:
+    study.folder.mkdir(parents=True, exist_ok=True)
+    scenario = study.folder / "town.toml"
+    scenario.write_text(TOWN.format(config=json.dumps(str(Path(study.options.town).resolve()))))
+    drive(study, "The town", str(scenario), {"town": []}, study.options.town_km)
+
+
+def drive(study: Study, title: str, scenario: str, variants: Mapping[str, Sequence[str]], far: float) -> None:
+    """Adds heats until our cars have driven so many kilometres."""
+    for heats in range(1, MOST_HEATS + 1):
+        results = study.run(scenario, variants, heats)
         everything = [heat for each in results.values() for heat in each]
-        if sum(value(heat, "distance_driven_m") for heat in everything) >= study.options.km * 1000:
+        if sum(value(heat, "distance_driven_m") for heat in everything) >= far * 1000:
             break
-    print(f"\nThe A10, {heats} heats of each\n")
+    print(f"\n{title}, {heats} heats of each\n")
     names = "arrived", "not_arrived", *GRAVE, "off_road", "needless_braking", "needless_stops"
     print(f"| Route | km | {' | '.join(names)} |\n" + "|---" * (len(names) + 2) + "|")
     for label, each in (results | {"all": everything}).items():
@@ -219,7 +245,7 @@ def lights(study: Study) -> None:
 
 
 def main() -> int:
-    studies = {"a10": a10, "lane-drop": lane_drop, "lights": lights}
+    studies = {"a10": a10, "lane-drop": lane_drop, "lights": lights, "town": town}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("studies", nargs="*", metavar="STUDY")
     parser.add_argument("--out", default="runs/study-sumo", metavar="DIR")
@@ -229,11 +255,17 @@ def main() -> int:
     )
     parser.add_argument("--arrivals", type=int, default=120, help="for how many seconds cars arrive there")
     parser.add_argument("--km", type=float, default=100.0, help="on the A10")
+    parser.add_argument("--town", metavar="FILE.sumocfg")
+    parser.add_argument("--town-km", type=float, default=20.0)
     parser.add_argument("--jobs", type=int, default=cores())
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="for every heat")
     options = parser.parse_args()
     if unknown := set(options.studies) - studies.keys():
         parser.error(f"there is no study {unknown.pop()}; choose from {', '.join(studies)}")
+    if options.town is None:
+        if "town" in options.studies:
+            parser.error("the study `town` needs --town FILE.sumocfg")
+        del studies["town"]
     if min(options.heats, options.arrivals, options.jobs) < 1:
         parser.error("--heats, --arrivals and --jobs are at least 1")
     if find_spec("libsumo") is None or find_spec("sumo") is None:

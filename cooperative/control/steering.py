@@ -24,6 +24,7 @@ _AUTHORITY = 3.0  # m/s² of lateral acceleration at a wheel position of 1
 _FAR = 2.5  # m of lateral error that is "far": with the authority, a natural frequency of 1.1 rad/s
 _FAST_DRIFT = 1.7  # m/s sideways whose angle is "far": a damping ratio of 0.8
 _SLOWEST = 5.0  # m/s; below it the controller acts by distance instead of by time
+_LONG = 8.0  # m; a shorter vehicle stays within its lane in any turn that it can take
 _PREVIEW = 0.12  # s, the steering motor's lag
 
 
@@ -43,13 +44,30 @@ def fuzzy_wheel_position(lateral_error: float, angular_error: float) -> float:
     )
 
 
+def _room_for_the_nose(along: float, road: Road, geometry: Geometry) -> tuple[float, float, float]:
+    """How far left of its path a long vehicle keeps its centre, and the slope and the bend of that.
+
+    In a turn its nose swings out by the square of its reach from the rear axle. Keeping the centre inside
+    shares the swept width between the two sides of the lane.
+    """
+    if geometry.length < _LONG or not road.layout.sections:
+        return 0.0, 0.0, 0.0
+    half, nose = geometry.length / 2, geometry.rear_axle
+    headings = [road.pose(along + step * half)[2] for step in range(-2, 3)]
+    share = (nose**2 / 2 - geometry.centre_to_rear_axle**2) / 2 / geometry.length
+    before, here, after = (share * (headings[at + 2] - headings[at]) for at in range(3))
+    return here, (after - before) / geometry.length, (before - 2 * here + after) / half**2
+
+
 def front_wheel_angle(ego: Ego, path: PathPoint, road: Road, geometry: Geometry) -> float:
     ahead = ego.along + _PREVIEW * ego.speed
     curvature = road.curvature(ahead) / road.scale(ahead, path.lateral) + path.bend
+    inwards, slope, bend = _room_for_the_nose(ahead, road, geometry)
+    curvature += bend
     # In a turn the centre of the car moves outwards of where the car points.
     slip = curvature * geometry.centre_to_rear_axle
-    angular_error = ego.heading_error + slip - math.atan(path.slope)
-    bumper_error = ego.lateral - path.lateral + geometry.length / 2 * math.sin(angular_error)
+    angular_error = ego.heading_error + slip - math.atan(path.slope + slope)
+    bumper_error = ego.lateral - path.lateral - inwards + geometry.length / 2 * math.sin(angular_error)
     speed = max(ego.speed, _SLOWEST)
     position = fuzzy_wheel_position(bumper_error / _FAR, angular_error * speed / _FAST_DRIFT)
     return math.atan(geometry.wheelbase * (curvature + position * _AUTHORITY / speed**2))

@@ -21,9 +21,9 @@ _TELLING = 0.3  # m/s² that the wheels must ask for; less is lost in the yaw ra
 
 
 class SteeringTrim:
-    def __init__(self, wheelbase: float) -> None:
+    def __init__(self, wheelbase: float, max_wheel_angle: float = 1.5) -> None:
         self.gain, self.understeer = 1.0, 0.0
-        self._wheelbase = wheelbase
+        self._wheelbase, self._lock = wheelbase, math.tan(max_wheel_angle)
         self._covariance = _GAIN_STD**2, 0.0, _UNDERSTEER_STD**2
         self._answered: float | None = None  # the tangent of the angle, as far as the car has followed it
         self._waited = 0.0
@@ -34,12 +34,13 @@ class SteeringTrim:
             return ideal
         load = ego.speed**2 / self._wheelbase
         tangent = math.tan(ideal) * (1 + self.understeer * load) / self.gain
+        reached = min(max(tangent, -self._lock), self._lock)  # or full lock would be learnt as weak steering
         if self._answered is None:
-            self._answered = tangent
+            self._answered = reached
         self._waited += dt
         if self._waited >= _INTERVAL and ego.speed > _SLOWEST and abs(self._answered) * load > _TELLING:
-            self._learn(ego, self._answered, load, abs(tangent - self._answered))
-        self._answered += (tangent - self._answered) * min(dt / _RESPONSE, 1.0)
+            self._learn(ego, self._answered, load, abs(reached - self._answered))
+        self._answered += (reached - self._answered) * min(dt / _RESPONSE, 1.0)
         return ideal if (self.gain, self.understeer) == (1.0, 0.0) else math.atan(tangent)
 
     def let_go(self) -> None:

@@ -10,6 +10,11 @@ from cooperative.perception.neighbour import Neighbour
 _JUNCTION = 40.0  # m along our road from a conflict, within which a vehicle is at that junction
 _WITH_US = 1.0  # m/s along our road for each across it, from which a vehicle goes our way
 _STOPS = 4.5  # m/s², the hardest that a driver brakes to give way
+_ONCOMING = 2.0  # m/s
+_TOWN = 17.0  # m/s; a road with a lower limit is a street
+_OWN_LINE = 0.9  # m off the centre of its lane that a vehicle may seem to be there, and keep that lane
+_SWINGING = 1 / 60  # 1/m
+_LATELY = (-12.0, -8.0, -4.0, 0.0, 4.0)  # m along the road that a vehicle's sideways speed stems from
 _ON_FOOT = 2.5  # m; what is smaller keeps to no lane
 
 
@@ -29,6 +34,10 @@ def follow_the_map(
         along = ego.along + other.offset
         if other.speed > _WITH_US * abs(other.lateral_speed):
             _count_to_the_lane_ahead(road, other, along)
+            if other.key not in entering and _seems_to_swerve(road, other, along):
+                other.lateral_goal = None
+        elif other.speed < -_ONCOMING and not (other.seen or other.heard):
+            other.doubted = True  # it has followed its lane out of sight, and not the line that we gave it
         elif (
             other.lateral_goal is not None
             and other.key not in entering
@@ -36,6 +45,16 @@ def follow_the_map(
             and road.conflicts(along - _JUNCTION, along + _JUNCTION)
         ):
             other.lateral_goal = None
+
+
+def _seems_to_swerve(road: Road, other: Neighbour, along: float) -> bool:
+    """Our line cuts a street's corners and swings into its turning lanes, and other drivers' lines do not."""
+    if other.lateral_goal is None:
+        return False
+    come = road.layout.lane_width - abs(other.lateral_goal - other.lateral)
+    if road.speed_limit_at(along) < _TOWN and come < _OWN_LINE:
+        return True
+    return any(abs(road.curvature(along + step)) > _SWINGING for step in _LATELY)
 
 
 def _count_to_the_lane_ahead(road: Road, other: Neighbour, along: float) -> None:

@@ -20,6 +20,7 @@ from cooperative.perception.sharing import seen_objects, told_objects
 from cooperative.perception.sources import Measurement
 from cooperative.perception.track import Track
 from cooperative.perception.tracker import Tracker
+from cooperative.perception.unboxed import Unboxed
 
 
 class WorldModel:
@@ -37,6 +38,7 @@ class WorldModel:
         self._reports = Reports(road, geometry.length)
         self._survey = LaneSurvey(road, geometry.length)
         self._road, self.junctions = road, ApproachSurvey(road)
+        self._unboxed = Unboxed(sensors)
         self._reported: list[Measurement] = []
         self._reported_at = 0.0
         self._tracks: list[Track] = []
@@ -58,6 +60,7 @@ class WorldModel:
         reported += self._told(ego, received.objects) if received.objects else ()
         tracks = self._tracks = self._tracker.step(ego, received, scans, focus, objects, reported)
         neighbours = self._placer.neighbours(ego, tracks, self.senders.by_id)
+        self._unboxed.doubt(ego, objects, tracks, neighbours)
         follow_the_map(self._road, ego, neighbours, self.junctions.approaches)
         self._reported = []
         if self._survey.due(ego.time):

@@ -44,6 +44,7 @@ class Context(msgspec.Struct, frozen=True, kw_only=True):
     events: list[Event] = []  # a planner appends; the stack hands them on
     brakes: float = 9.0  # m/s² that the car can reach
     safety: Assumptions = Assumptions()
+    max_wheel_angle: float = 0.7  # rad
     traction: float = 2.0  # m/s² with which it can pull away
     radar_only_headway: float = 1.6  # s that the controller keeps to a vehicle that announces nothing
 

@@ -1,4 +1,4 @@
-"""How fast the road lets the car go: its limits and its bends."""
+"""How fast the road lets the car go: its limits, its bends, and a turn that is too tight for it."""
 
 import math
 
@@ -16,7 +16,18 @@ _CRUISE_LAG = 1.0  # s by which it trails a falling speed
 _FAR_TOO_FAST = 2.0  # m/s over the approach to a bend, as after engaging late; cruise control is too gentle
 _BEND_GAIN, _HARDEST_FOR_A_BEND = 0.6, 4.0  # 1/s and m/s²
 _STEERING_RATE = 0.35  # rad/s at the front wheels, which a steering motor follows with some to spare
+_TOLD_AHEAD = 15.0  # s before a turn that the vehicle cannot take
 _TINY = 1e-9
+
+
+def _too_tight(context: Context) -> list[float]:
+    """Where the road begins to turn by more than the vehicle can at full lock, within its own length."""
+    geometry, headings = context.geometry, context.road.headings
+    span = math.ceil(geometry.length / SPACING)
+    most = span * SPACING * math.tan(context.max_wheel_angle) / geometry.wheelbase
+    tight = np.abs(headings[span:] - headings[:-span]) > most
+    starts = np.flatnonzero(tight & ~np.concatenate([[False], tight[:-1]]))
+    return [float(start) * SPACING for start in starts]
 
 
 class RoadSpeed:
@@ -32,6 +43,7 @@ class RoadSpeed:
         # At each sample, the speed from which every later bend can be slowed for.
         braked = 2 * _SLOWING * SPACING * np.arange(len(squared))
         self._for_bends = np.sqrt(np.minimum.accumulate((squared + braked)[::-1])[::-1] - braked)
+        self._too_tight = _too_tight(context) if road.layout.sections else []
 
     def shape(self, scene: Scene, plan: Plan) -> None:
         along, speed = scene.ego.along, scene.ego.speed
@@ -39,6 +51,12 @@ class RoadSpeed:
         plan.speed = min(plan.speed, self._for_limits(scene), for_bends)
         if speed - for_bends > _FAR_TOO_FAST:
             plan.acceleration = -min(_BEND_GAIN * (speed - for_bends), _HARDEST_FOR_A_BEND)
+        if (turn := next((place for place in self._too_tight if place > along), None)) is not None:
+            room = turn - along - self._context.geometry.length
+            if plan.stop_in is None or room < plan.stop_in:
+                plan.stop_in = room
+            if room < speed * _TOLD_AHEAD + self._context.geometry.length:
+                plan.question = "The turn ahead is too tight for this vehicle. Take over."
 
     def _between(self, start: float, end: float) -> float:
         """The speed that holds all the way between two places."""

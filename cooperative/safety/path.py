@@ -17,6 +17,7 @@ _WORST_BEARING_ERROR = 0.02  # rad, with a sensor that is askew and a heading th
 _UNSEEN_ERROR = 0.5  # m at most, likewise, for what no sensor of ours sees now
 REACH = 250.0  # m; nothing farther ahead is reacted to
 _TIME_APART = 0.25  # s by which two that pass one place must miss each other
+_CROSSING = 2.0  # m/s across the road; no swerve within a lane is as fast
 _OVERLAP = 0.5  # m by which a vehicle must stay in our path to vouch for the way beyond it
 
 
@@ -47,6 +48,8 @@ def threats(distances: SafeDistances, ego: Ego, neighbours: Sequence[Neighbour])
             apart += _BEARING_ERROR * max(other.clearance, 0.0)
             apart += 0.0 if other.seen else min(other.position_std, _UNSEEN_ERROR)
         if apart < (assumptions.lateral_margin if other.clearance > 0 else 0.0) and other.offset > 0:
+            if _crosses_in_time(distances, ego, other, right, left):
+                continue
             if leader is None or not _vouches(leader, other, right, left):
                 yield Threat(other, 0.0, _needed(distances, ego, other, 0.0))
             if leader is None and other.seen and other.speed > STANDING:
@@ -56,6 +59,15 @@ def threats(distances: SafeDistances, ego: Ego, neighbours: Sequence[Neighbour])
                 yield Threat(other, 0.0, 0.0)  # worth slowing for, but not braking
         elif other.lateral_goal is not None and (threat := _foreseen(distances, ego, other, apart)):
             yield threat
+
+
+def _crosses_in_time(distances: SafeDistances, ego: Ego, other: Neighbour, right: float, left: float) -> bool:
+    """It comes towards us at a slant. Should it stop where it leaves the path, we could still stop too."""
+    if other.speed >= 0 or abs(other.lateral_speed) < _CROSSING:
+        return False
+    way = (left - other.lateral if other.lateral_speed > 0 else other.lateral - right) + other.width / 2
+    gap = other.gap_ahead - (ego.speed - other.speed) * (way / abs(other.lateral_speed) + _TIME_APART)
+    return gap > distances.to_leader(ego.speed, 0.0, 0.0)
 
 
 def _vouches(leader: Neighbour, other: Neighbour, right: float, left: float) -> bool:

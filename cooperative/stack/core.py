@@ -271,6 +271,7 @@ class Stack:
                 events=self._events,
                 brakes=profile.actuation.brake.deceleration,
                 safety=setup.settings.safety,
+                max_wheel_angle=profile.actuation.max_wheel_angle,
                 traction=profile.actuation.drivetrain.traction,
                 radar_only_headway=setup.settings.control.following.radar_only_headway,
             )

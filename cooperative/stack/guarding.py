@@ -16,7 +16,9 @@ class Guarding:
         self._events: list[Event] = []
         self._stacks_events, self._comfort = events, control.limits.comfort
         self._guard = Guard(distances, setup.road, control.limits.last_moment, self._events)
-        self._trim = SteeringTrim(geometry.wheelbase) if control.learn_steering else None
+        self._trim = (
+            SteeringTrim(geometry.wheelbase, actuation.max_wheel_angle) if control.learn_steering else None
+        )
 
     def check(self, dt: float, scene: Scene, demand: Demand, steers: bool) -> Demand:
         """`steers` is whether the command works the wheel. While a person drives, nothing is reported."""

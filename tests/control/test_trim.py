@@ -27,3 +27,10 @@ def test_a_straight_road_teaches_nothing():
     for _ in range(500):
         trim.angle(0.04, replace(ego(speed=SPEED), yaw_rate=rng.gauss(0, 0.01)), rng.gauss(0, 0.0003))
     assert (trim.gain, trim.understeer) == (1.0, 0.0)
+
+
+def test_full_lock_is_not_learnt_as_weak_steering():
+    trim = SteeringTrim(WHEELBASE, 0.5)
+    for _ in range(100):
+        trim.angle(0.04, replace(ego(speed=3.5), yaw_rate=3.5 * math.tan(0.5) / WHEELBASE), 0.7)
+    assert trim.gain == pytest.approx(1.0, abs=0.02)

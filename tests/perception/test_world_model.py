@@ -231,3 +231,10 @@ def test_what_a_sensor_placed_moves_with_a_correction_of_our_own_position():
     drive.lateral = -0.8
     (after,) = drive.run(0.04, radar=None)
     assert after.lateral - before.lateral == pytest.approx(-0.8, abs=0.05)
+
+
+@pytest.mark.parametrize(("boxes", "doubted"), [(None, False), (list, True)])
+def test_a_standing_point_where_the_lidar_sees_no_body_stays_doubted(boxes, doubted):
+    drive = Drive()
+    (point,) = drive.run(2, lambda: [drive.point(1, 70, 1.0)], boxes)
+    assert point.doubted == doubted

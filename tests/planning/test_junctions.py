@@ -142,3 +142,8 @@ def test_a_pedestrian_on_a_zebra_crossing_goes_first(drawing, towards, after, wa
     walker = Other(-towards * 1.3 * after, towards, 1.3, 0.6, 0.6)
     drive = Drive(road(drawing, IN), walker).run(25, until=200)
     assert drive.front >= 200 and (drive.t > after) == waits and drive.closest > 1.0 and drive.hardest < 3.5
+
+
+def test_a_truck_stops_before_a_turn_that_it_cannot_take(drawing):
+    drive = Drive(crossroads(drawing, RIGHT, "primary", "tertiary"), speed=8.0, car="truck-surround").run(25)
+    assert drive.speed == 0 and drive.front < drive.first and "too tight" in drive.plan.question

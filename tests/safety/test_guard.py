@@ -122,3 +122,11 @@ def test_a_move_towards_a_vehicle_is_ended_unless_that_is_a_safe_distance_away(g
 
 def test_an_angle_that_is_no_number_is_left_for_the_vehicle_interface_to_refuse(guard):
     assert math.isnan(guard.wheel_angle(0.04, ego(), [], math.nan))
+
+
+@pytest.mark.parametrize(
+    ("gap", "sideways", "brakes"), [(38, -5.0, False), (38, 0.0, True), (25, -5.0, True)]
+)
+def test_what_crosses_at_a_slant_is_braked_for_only_if_it_may_stay_in_the_way(guard, gap, sideways, brakes):
+    crossing = neighbour(gap + LENGTH, -13.0, lateral_speed=sideways)
+    assert (allowed(guard, crossing, own=ego(speed=12.0)) < 0) == brakes
