@@ -23,6 +23,10 @@ class InputErrors(InputError):
         return self.args
 
 
+class SettingWarning(UserWarning):
+    """A value is used as given, but is probably not what the user meant."""
+
+
 class Problems(list[str]):
     """Gathers errors, so that one run can tell of them all."""
 

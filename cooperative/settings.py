@@ -13,4 +13,7 @@ Share = Annotated[float, msgspec.Meta(ge=0, le=1)]
 
 
 class Settings(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
-    """Frozen, and a misspelt key is an error rather than a silent default."""
+    """Frozen, and a misspelt key is an error rather than a silent default.
+
+    Begin the comment beside each number with its unit, as in `# m/s`; see `files/notes.py`.
+    """

@@ -7,11 +7,12 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
-from cooperative.cli.terminal import printable
+from cooperative.cli.terminal import printable, showing_warnings
 from cooperative.errors import InputError
 
 # A command's name is that of its module, and of the function in it.
 COMMANDS = (
+    "scenarios",
     "run",
     "campaign",
     "suite",
@@ -69,7 +70,8 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     try:
-        status = app(sys.argv[1:] or ["--help"], prog_name="coop", standalone_mode=False)
+        with showing_warnings():
+            status = app(sys.argv[1:] or ["--help"], prog_name="coop", standalone_mode=False)
     except InputError as error:
         _refuse(*error.problems)
     except _UsageError as error:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cooperative.cli import heat_options
-from cooperative.cli.drive_options import Set, TimeZone
+from cooperative.cli.drive_options import LogVehicle, Set, TimeZone
 from cooperative.cli.terminal import printable, progress
 
 if TYPE_CHECKING:
@@ -18,9 +18,7 @@ def calibrate(
         list[Path],
         typer.Argument(metavar="RECORDING...", help="Recordings of one car; or CAN and GNSS logs."),
     ],
-    vehicle: Annotated[
-        str | None, typer.Option(metavar="VEHICLE.toml", help="The profile by which device logs are read.")
-    ] = None,
+    vehicle: LogVehicle = None,
     settings: Set = None,
     out: Annotated[Path, typer.Option(metavar="DIR", help="For the fragment and the page.")] = Path(
         "out/calibration"

@@ -1,6 +1,5 @@
 """`coop campaign`."""
 
-import sys
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -8,32 +7,34 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cooperative.cli import heat_options as options
-from cooperative.cli.terminal import default_folder, printable, progress
-from cooperative.cli.worker_options import Jobs, Scheduler, check_workers, notice
+from cooperative.cli.folders import claim_folder
+from cooperative.cli.terminal import notice, printable, progress, users_prints_aside
+from cooperative.cli.worker_options import Jobs, Scheduler, check_workers
 from cooperative.errors import InputError
 
 if TYPE_CHECKING:
-    from cooperative.sim.campaign import CampaignResult
+    from cooperative.sim.campaign import CampaignResult, Variant
 
 MAX_HEATS = 100_000
 MAX_SWEEP = 50  # values
 _WORST_PRINTED = 3
 
 
+@options.with_heat_options
 def campaign(
-    scenario: options.ScenarioName,
+    given: options.HeatOptions,
     heats: Annotated[int, typer.Option(metavar="N", help="For each value of a sweep.")] = 20,
     first_seed: Annotated[int, typer.Option(metavar="N", help="The others follow it.")] = 1,
     sweep: Annotated[
-        str | None, typer.Option(metavar="KEY=A,B,...", help="Run the same seeds at each value of a setting.")
+        str | None,
+        typer.Option(
+            metavar="KEY=A,B,...",
+            help="Compare the values of a setting on the same seeds, each with the first:"
+            " radio.latency=0,200ms or controller=default,mine.py:Acc.",
+        ),
     ] = None,
     scheduler: Scheduler = None,
     jobs: Jobs = None,
-    cars: options.Cars = None,
-    headway: options.Headway = None,
-    conditions: options.Conditions = None,
-    profile: options.Profile = None,
-    settings: options.Set = None,
     out: Annotated[
         Path | None,
         typer.Option(
@@ -41,13 +42,6 @@ def campaign(
         ),
     ] = None,
     as_json: options.Json = False,
-    leader_trace: options.LeaderTrace = None,
-    time_column: options.Column = None,
-    speed_column: options.Column = None,
-    time_unit: options.TimeUnit = None,
-    speed_unit: options.SpeedUnit = None,
-    trace_run: options.TraceRun = None,
-    signed: options.Signed = False,
 ) -> None:
     """Run many seeded heats, and report rates and the worst of them."""
     if not 1 <= heats <= MAX_HEATS:
@@ -58,22 +52,24 @@ def campaign(
     swept = _assignments(sweep)
     from cooperative.sim.campaign import Variant, run_campaign
 
-    trace = leader_trace, time_column, speed_column, time_unit, speed_unit, trace_run
-    changes = options.with_signing(settings, signed, profile)
-    given = options.HeatOptions(scenario, cars, headway, conditions, profile, *trace, changes)
-    variants = [
-        Variant(given.load(*more, quiet=index > 0), "".join(more), partial(given.command, "run", more=more))
-        for index, more in enumerate(swept)
-    ]
+    with users_prints_aside(as_json):
+        variants = [
+            Variant(
+                given.load(*more, quiet=index > 0), "".join(more), partial(given.command, "run", more=more)
+            )
+            for index, more in enumerate(swept)
+        ]
+    _tell_of_own_classes(variants[0])
     name = variants[0].scenario.file.name
-    folder, seeds = out or default_folder(name, "-campaign"), range(first_seed, first_seed + heats)
+    folder = out or claim_folder(variants[0].scenario, "-campaign")
+    seeds = range(first_seed, first_seed + heats)
     try:
-        with progress(name, heats * len(variants), "heats") as show:
+        with users_prints_aside(as_json), progress(name, heats * len(variants), "heats") as show:
             result = run_campaign(
                 variants, seeds, folder, scheduler=scheduler, jobs=jobs, progress=show, notice=notice
             )
     except KeyboardInterrupt:
-        print(f"Interrupted. The finished heats are in {folder}; the same command resumes.", file=sys.stderr)
+        notice(f"Interrupted. The finished heats are in {folder}; the same command resumes.")
         raise typer.Exit(130) from None
     if as_json:
         print((folder / "campaign.json").read_text(encoding="utf-8"), end="")
@@ -99,6 +95,13 @@ def _assignments(sweep: str | None) -> list[tuple[str, ...]]:
         raise InputError(f"--sweep {sweep}: give up to {MAX_SWEEP} values, as in radio.loss=0,0.2,0.4")
     key = options.KEYS.get(key.strip().lower(), key.strip())
     return [(f"{key}={value}",) for value in values]
+
+
+def _tell_of_own_classes(variant: "Variant") -> None:
+    role = variant.label.partition("=")[0].lower()
+    for table in variant.scenario.file.vehicles if role in ("planner", "controller") else ():
+        if getattr(table, role):
+            notice(f"{table.label} keeps the {role} that its own table names, at every value of the sweep.")
 
 
 def _print_summary(result: "CampaignResult") -> None:

@@ -1,7 +1,6 @@
 """`coop convoy`."""
 
 import shlex
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -9,18 +8,21 @@ import typer
 
 from cooperative.cli import heat_options as options
 from cooperative.cli import hmi_options
-from cooperative.cli.terminal import default_folder, print_verdict, printable, progress, stopping_on_signals
+from cooperative.cli.folders import claim_folder
+from cooperative.cli.terminal import (
+    notice,
+    print_verdict,
+    progress,
+    stopping_on_signals,
+    users_prints_aside,
+)
 from cooperative.errors import InputError
 
 
+@options.with_heat_options
 def convoy(
-    scenario: options.ScenarioName,
+    given: options.HeatOptions,
     seed: options.Seed = 1,
-    cars: options.Cars = None,
-    headway: options.Headway = None,
-    conditions: options.Conditions = None,
-    profile: options.Profile = None,
-    settings: options.Set = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="For the outputs.  [default: out/SCENARIO-convoy]")
     ] = None,
@@ -49,13 +51,6 @@ def convoy(
     hmi: hmi_options.Hmi = False,
     listen: hmi_options.Listen = None,
     token: hmi_options.Token = None,
-    leader_trace: options.LeaderTrace = None,
-    time_column: options.Column = None,
-    speed_column: options.Column = None,
-    time_unit: options.TimeUnit = None,
-    speed_unit: options.SpeedUnit = None,
-    trace_run: options.TraceRun = None,
-    signed: options.Signed = False,
 ) -> None:
     """Run one heat in real time, with a `coop drive` process in each car, and judge it."""
     from cooperative.sim.convoy import Convoy, parse_mishap
@@ -64,12 +59,10 @@ def convoy(
         raise InputError(f"--speed {speed:g}: choose from 0.05 to 4; 1 is real time")
     if kit and not open_slots:
         raise InputError("--kit is for a car that you bring up yourself; add --open CAR")
-    trace = leader_trace, time_column, speed_column, time_unit, speed_unit, trace_run
-    changes = options.with_signing(settings, signed, profile)
-    given = options.HeatOptions(scenario, cars, headway, conditions, profile, *trace, changes)
     site = hmi_options.site(hmi, listen, token)
-    loaded = given.load(*["teammate.enabled=true"] * hmi)
-    folder = out or default_folder(loaded.file.name, "-convoy")
+    with users_prints_aside(as_json):
+        loaded = given.load(*["teammate.enabled=true"] * hmi)
+    folder = out or claim_folder(loaded, "-convoy")
     heat = Convoy(
         loaded,
         seed,
@@ -79,7 +72,7 @@ def convoy(
         hmi=site,
         kit=kit,
         first_port=first_port or 0,
-        say=lambda text: print(printable(text), file=sys.stderr, flush=True),
+        say=notice,
     )
     words = [] if speed == 1 else ["--speed", f"{speed:g}"]
     words += ["--hmi"] * hmi + ["--kit"] * kit
@@ -89,7 +82,7 @@ def convoy(
         heat.inject(parse_mishap(fault))
         words += ["--fault", fault]
     command = f"{given.command('convoy', seed)} {shlex.join(words)}".strip()
-    total = loaded.trace.duration if loaded.trace else None
+    total = options.length(loaded)
     with stopping_on_signals(heat.stop), progress(loaded.file.name, total, "s driven") as show:
         result = heat.run(command, watch=lambda world: show(world.t))
     print_verdict(result, folder, as_json)

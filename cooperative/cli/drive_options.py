@@ -5,6 +5,10 @@ from typing import Annotated
 import typer
 
 Vehicle = Annotated[str, typer.Argument(metavar="VEHICLE.toml", help="The car, its devices and its road.")]
+LogVehicle = Annotated[
+    str | None,
+    typer.Option("--vehicle", metavar="VEHICLE.toml", help="The profile by which device logs are read."),
+]
 TimeZone = Annotated[
     str | None,
     typer.Option(
@@ -13,5 +17,7 @@ TimeZone = Annotated[
 ]
 Set = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Any setting of the profile, such as mission.speed=5."),
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="Any setting of the profile, such as mission.speed=20km/h."
+    ),
 ]

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, cast
 import typer
 
 from cooperative.cli import capture_options, heat_options, hmi_options
-from cooperative.cli.drive_options import Set, TimeZone
+from cooperative.cli.drive_options import LogVehicle, Set, TimeZone
 from cooperative.cli.replay_summary import print_summary
 from cooperative.cli.terminal import printable, progress, stopping_on_signals
 from cooperative.errors import InputError
@@ -30,9 +30,7 @@ def replay(
         list[Path],
         typer.Argument(metavar="LOG...", help="A recording; captures; or CAN, GNSS and capture logs."),
     ],
-    vehicle: Annotated[
-        str | None, typer.Option(metavar="VEHICLE.toml", help="The profile by which device logs are read.")
-    ] = None,
+    vehicle: LogVehicle = None,
     station: Annotated[
         str | None, typer.Option(metavar="ID", help="Be this station. With --send, leave its frames out.")
     ] = None,

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cooperative.cli import heat_options as options
-from cooperative.cli.terminal import default_folder, print_verdict, printable, progress
-from cooperative.cli.worker_options import Jobs, Scheduler, check_workers, notice
+from cooperative.cli.terminal import default_folder, notice, print_verdict, printable, progress
+from cooperative.cli.worker_options import Jobs, Scheduler, check_workers
 
 if TYPE_CHECKING:
     from cooperative.sim.suite.summary import SuiteResult

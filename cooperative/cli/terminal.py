@@ -3,24 +3,31 @@
 import re
 import signal
 import sys
+import threading
+import time
+import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext, redirect_stdout, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+from cooperative.errors import SettingWarning
 
 if TYPE_CHECKING:
     from cooperative.analysis.heat import Criterion, HeatResult
     from cooperative.events import Event
 
 _OFFENCES_SHOWN = 5
+SIGN_OF_LIFE = 10.0  # s between the lines of progress in a pipe or a log
 
 
 @contextmanager
 def progress(description: str, total: float | None, unit: str) -> Iterator[Callable[[float], None]]:
-    """Yields a function to call with the amount done. Shows nothing unless standard error is a terminal."""
+    """Yields a function to call with the amount done. Standard error shows a bar, or in a pipe, lines."""
     if not sys.stderr.isatty():
-        yield lambda _: None
+        with _lines_of_progress(description, total, unit) as show:
+            yield show
         return
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
@@ -32,6 +39,59 @@ def progress(description: str, total: float | None, unit: str) -> Iterator[Calla
     ) as bar:
         task = bar.add_task(printable(description), total=total)
         yield lambda done: bar.update(task, completed=done)
+
+
+@contextmanager
+def _lines_of_progress(description: str, total: float | None, unit: str) -> Iterator[Callable[[float], None]]:
+    """From a thread, as one heat of a campaign may take longer than the time between two lines."""
+    amount, started, ended = 0.0, time.monotonic(), threading.Event()
+
+    def show(done: float) -> None:
+        nonlocal amount
+        amount = done
+
+    def tell() -> None:
+        of_total = "" if total is None else f" of {total:.0f}"
+        with suppress(OSError, ValueError):  # nobody reads the pipe any more
+            while not ended.wait(SIGN_OF_LIFE):
+                notice(
+                    f"{description}: {amount:.0f}{of_total} {unit} after {time.monotonic() - started:.0f} s"
+                )
+
+    teller = threading.Thread(target=tell, name="progress", daemon=True)
+    teller.start()
+    try:
+        yield show
+    finally:
+        ended.set()
+        teller.join(1.0)
+
+
+def notice(text: str) -> None:
+    sys.stderr.write(printable(text) + "\n")
+    sys.stderr.flush()
+
+
+@contextmanager
+def showing_warnings() -> Iterator[None]:
+    """A warning about a setting is one line on standard error, given once."""
+    usual, shown = warnings.showwarning, set[str]()
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if not issubclass(category, SettingWarning):
+            usual(message, category, *place, **more)
+        elif str(message) not in shown:
+            shown.add(str(message))
+            notice(f"coop: warning: {message}")
+
+    with warnings.catch_warnings(action="always", category=SettingWarning):
+        warnings.showwarning = show
+        yield
+
+
+def users_prints_aside(as_json: bool) -> AbstractContextManager[object]:
+    """A user's class may print, and with `--json` standard output is for the result."""
+    return redirect_stdout(sys.stderr) if as_json else nullcontext()
 
 
 def printable(text: str) -> str:

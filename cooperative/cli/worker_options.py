@@ -1,11 +1,9 @@
 """The options of the commands that run many heats."""
 
-import sys
 from typing import Annotated
 
 import typer
 
-from cooperative.cli.terminal import printable
 from cooperative.errors import InputError
 
 Scheduler = Annotated[
@@ -19,7 +17,3 @@ def check_workers(jobs: int | None, scheduler: str | None) -> None:
         raise InputError("--jobs counts local processes, and --scheduler uses none; give one of them")
     if jobs is not None and not 1 <= jobs <= 1024:
         raise InputError(f"--jobs {jobs}: choose from 1 to 1024")
-
-
-def notice(text: str) -> None:
-    print(printable(text), file=sys.stderr, flush=True)

@@ -16,7 +16,7 @@ def load_profile(name: str | Path) -> VehicleProfile:
     path, table = read_profile(name)
     if _DEVICE_TABLES & table.keys():
         table = {key: value for key, value in table.items() if key in VehicleProfile.__struct_fields__}
-    return convert(table, VehicleProfile, path)
+    return convert(table, VehicleProfile, path, warn=True)
 
 
 def read_profile(name: str | Path) -> tuple[Path, Table]:

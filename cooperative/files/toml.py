@@ -9,6 +9,7 @@ from typing import Any
 import msgspec
 
 from cooperative.errors import InputError
+from cooperative.files.quantities import NUMBER
 from cooperative.files.text import read_text
 from cooperative.files.typed import convert as convert
 
@@ -31,8 +32,9 @@ _HINTS = (
     (re.compile(r'"[^"]*\\'), "write a path with / or in single quotes"),
     (re.compile(r"=\s*-?\d+,\d"), "write numbers with a decimal point"),
     (re.compile(r"=\s*[A-Za-z]"), "put text in quotes"),
-    (re.compile(r"=\s*[\d.]+\s*[A-Za-z%]"), "leave the unit out"),
+    (re.compile(r"[=,\[]\s*-?[\d.]+\s*[A-Za-z%°µ]"), 'put a number with a unit in quotes, as in "80 km/h"'),
 )
+_WITH_UNIT = re.compile(rf"(?<=[=,\[])\s*+({NUMBER} *+[a-wyzA-Z%°µ][\w/^%°]*+)(?=\s*[,\]}}])")
 _BOOLEAN = re.compile(r"(?<=[=,\[])(\s*)(true|false)\b", re.IGNORECASE)
 
 
@@ -86,7 +88,7 @@ def _with_plain_keys(value: Any, source: str, depth: int) -> Any:
 
 
 def parse_assignment(assignment: str) -> Table:
-    """`a.b=1` as nested tables. A value that is no TOML, such as a bare name or path, is text."""
+    """`a.b=1` as nested tables. A value that is no TOML, such as a bare name, a path or `80km/h`, is text."""
     key, equals, value = assignment.partition("=")
     if not equals or not re.fullmatch(r"\s*[\w-]+(\.[\w-]+)*\s*", key, re.ASCII):
         raise InputError(f"--set {assignment}: write it as KEY=VALUE, such as radio.loss=0.2")
@@ -94,7 +96,9 @@ def parse_assignment(assignment: str) -> Table:
         return parse_toml(f"{key} = {value}", f"--set {key}")
     except InputError:
         if value.lstrip().startswith(("[", "{")):
-            raise
+            parts = _STRING_OR_COMMENT.split(value)
+            parts[::2] = [_WITH_UNIT.sub(r'"\1"', part) for part in parts[::2]]
+            return parse_toml(f"{key} = {''.join(parts)}", f"--set {key}")
         return parse_toml(f"{key} = {msgspec.json.encode(value.strip()).decode()}", f"--set {key}")
 
 

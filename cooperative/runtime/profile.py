@@ -225,7 +225,7 @@ def _load(name: str | Path, settings: Sequence[str]) -> tuple[DriveProfile, Prob
     if in_keys:  # any car stands in for what is missing, so that the names can still be checked
         table = read_profile(_PLAIN_CAR)[1] | table
     try:
-        profile = convert(table, DriveProfile, path)
+        profile = convert(table, DriveProfile, path, warn=True)
     except InputError as error:
         raise InputErrors(*in_keys or error.problems) from None
     if len(profile.radars) > len(profile.sensors.radars) and not in_keys:

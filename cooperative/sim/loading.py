@@ -23,7 +23,9 @@ from cooperative.files.toml import (
     read_with_bases,
 )
 from cooperative.files.trace import SpeedTrace
+from cooperative.files.typed import warn_of_implausible
 from cooperative.resources import data_folder
+from cooperative.sim.limits import with_bare_limits
 from cooperative.sim.scenario import Scenario, ScenarioFile
 from cooperative.sim.sumo.config import anchored_config, check_sumo
 
@@ -32,7 +34,8 @@ TRUCK, ORDINARY = "truck", "citroen-c4"
 _CONDITION_TABLES = ("format", "radio", "sensors", "fleet", "surroundings", "start")
 _OF_THE_BODY = ("lag", "length", "trucks")  # the keys of `fleet` that would replace a profile
 _LEAST_LIMITS = {"collisions": 0.0}
-_FILE_KEYS = ("conditions", "map", "vehicle", "planner", "controller")
+_ROLES = ("planner", "controller")
+_FILE_KEYS = ("conditions", "map", "vehicle", *_ROLES)
 
 
 def load_scenario(
@@ -51,10 +54,12 @@ def load_scenario(
         }
     # A base's name is not inherited: two scenarios would share one folder of outputs.
     table = merged(preset, own, {"name": read_toml(path).get("name", path.stem)})
-    file = convert(table, ScenarioFile, source)
+    file = convert(with_bare_limits(table, source), ScenarioFile, source, warn=not given)
     if given:
-        file = convert(merged(table, given), ScenarioFile, f"{source} with its options")
-    file = msgspec.structs.replace(file, conditions=conditions)
+        whole = f"{source} with its options"
+        file = convert(with_bare_limits(merged(table, given), whole), ScenarioFile, whole, warn=True)
+    built_in_classes = {role: None for role in _ROLES if (getattr(file, role) or "").lower() == "default"}
+    file = msgspec.structs.replace(file, conditions=conditions, **built_in_classes)
     if trace is not None and file.kind != "platoon":
         raise InputError(f"{source}: only a platoon has a leader to follow a trace; try `platoon`")
     outside = check_sumo(file, source)
@@ -76,10 +81,13 @@ def load_scenario(
 
 
 def changed(settings: T, changes: Mapping[str, Any], source: str = "", at: str = "") -> T:
-    """`settings` with a user's table on top."""
+    """`settings` with a user's table on top. Given its place `at`, an implausible value is warned of."""
     if not changes:
         return settings
-    return convert(merged(msgspec.to_builtins(settings), changes), type(settings), source, at)
+    result = convert(merged(msgspec.to_builtins(settings), changes), type(settings), source, at)
+    if at:
+        warn_of_implausible(changes, type(settings), at)
+    return result
 
 
 def _as_key(name: str) -> str:
@@ -95,9 +103,7 @@ def _anchored(table: Table, folder: Path) -> Table:
     for part in (table, *(vehicles if isinstance(vehicles, list) else ())):
         for key in _FILE_KEYS if isinstance(part, dict) else ():
             if isinstance(value := part.get(key), str):
-                file, colon, name = (
-                    value.rpartition(":") if key in ("planner", "controller") else (value, "", "")
-                )
+                file, colon, name = value.rpartition(":") if key in _ROLES else (value, "", "")
                 path = folder / file.replace("\\", "/")
                 if path.suffix and len(file) < 250 and "\0" not in file and path.is_file():
                     part[key] = f"{path.resolve()}{colon}{name}"

@@ -8,7 +8,7 @@ from unittest import mock
 
 import pytest
 
-from cooperative.cli import main
+from cooperative.cli import main, terminal
 
 SHORT = ("platoon", "--cars", "2", "--set", "duration=1")
 
@@ -19,10 +19,11 @@ class Ran(NamedTuple):
     err: str
 
 
-def coop(*arguments):
+def coop(*arguments, sign_of_life=3600):
     out, err = io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True), io.StringIO()
     with (
         mock.patch.object(sys, "argv", ["coop", *map(str, arguments)]),
+        mock.patch.object(terminal, "SIGN_OF_LIFE", sign_of_life),  # a busy machine must not add lines
         contextlib.redirect_stdout(out),
         contextlib.redirect_stderr(err),
         pytest.raises(SystemExit) as ended,

@@ -148,7 +148,7 @@ def test_a_scenarios_name_can_steer_neither_the_folder_nor_the_terminal():
         ("run merge --cars 1", "2 to 50 cars"),
         ("run merge --cars 51", "cars: expected a whole number <= 50"),
         ("run merge --headway 0", "headway: expected a number >= 0.2"),
-        ("run merge --headway nan", "headway: expected a bare number"),
+        ("run merge --headway nan", "headway: expected a number, got the text `nan`"),
         ("run merge --profile gcdc", "choose from gcdc2016, etsi"),
         ("run merge --conditions wet", "gcdc2016, hostile, ideal, nominal"),
         ("run merge --set radio.loss", "KEY=VALUE"),

@@ -18,6 +18,8 @@ from cooperative.settings import Settings, Share
 
 CLEAN = 'name = "Citroën"\n\n[radio]\nshort_range = 60.5\nsends = true\n'
 
+A_SHARE = "give a share, such as 0.3 or 30%"
+
 
 class Radio(Settings, frozen=True):
     loss: Share = 0.0
@@ -69,7 +71,7 @@ def test_text_in_quotes_is_left_as_it_is(quotes):
         ("name = merge", "put text in quotes"),
         ("name = “merge”", "straight quotes"),
         (r'map = "C:\maps\a.osm"', "single quotes"),
-        ("speed = 80 km/h", "leave the unit out"),
+        ("speed = 80 km/h", "put a number with a unit in quotes"),
     ],
 )
 def test_broken_toml_is_refused_with_its_line_and_a_cure(line, cure):
@@ -164,9 +166,9 @@ def test_choices_ranges_lists_and_none_may_be_written_short():
     [
         ({"los": 1}, "unknown key `radios[0].los`; did you mean `loss`?"),
         ({"zzz": 1}, "unknown key `radios[0].zzz`; choose from loss, burst, latency, place"),
-        ({"loss": 1.5}, "radios[0].loss: expected a number <= 1.0"),
-        ({"loss": float("nan")}, "radios[0].loss: expected a number >= 0.0"),
-        ({"loss": "30%"}, "radios[0].loss: expected a bare number, such as 0.5, got the text `30%`"),
+        ({"loss": 1.5}, "radios[0].loss: expected a number <= 1.0; " + A_SHARE),
+        ({"loss": float("nan")}, "radios[0].loss: expected a number >= 0.0; " + A_SHARE),
+        ({"loss": "some"}, "radios[0].loss: expected a number, got the text `some`; " + A_SHARE),
         ({"latency": [2, 1]}, "radios[0].latency: write a range as [least, most], or as one number"),
         ({"place": 1}, "radios[0].place: expected a list, got a whole number"),
     ],

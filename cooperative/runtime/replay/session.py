@@ -118,4 +118,4 @@ def _recorded(
     if given.keys() - {"stack"} or not isinstance(changes := given.get("stack", {}), dict):
         raise InputError("--set: without --vehicle, only stack.KEY can be changed in a recording")
     table = merged(msgspec.to_builtins(recording.setup.settings), changes)
-    return None, replace(recording.setup, settings=convert(table, StackSettings, "--set", "stack"))
+    return None, replace(recording.setup, settings=convert(table, StackSettings, "--set", "stack", warn=True))
