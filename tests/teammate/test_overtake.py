@@ -106,6 +106,15 @@ def test_oncoming_traffic_sends_the_car_back_at_once_whatever_lane_the_radar_giv
     assert drive.run(STEP).overtake.state == "falling-back"
 
 
+def test_a_car_that_the_guard_holds_out_is_not_back_and_keeps_opening_the_gap():
+    drive = Drive().run(30, until="pulling-out").run(6.5)
+    drive.others = [neighbour(200, -LIMIT, 2, key=9)]
+    for _ in range(150):
+        drive.run(STEP).lateral = 2.5
+    assert drive.overtake.state == "falling-back"
+    assert 4.9 < drive.speed < 6.1  # slower than the truck, and quick enough to steer
+
+
 def test_behind_the_vehicle_the_car_keeps_to_the_kerb_while_traffic_comes():
     drive = Drive()
     drive.others = [neighbour(150, -LIMIT, 2, key=9)]

@@ -25,6 +25,7 @@ _NEAR = 1.5  # times the following distance, within which the car is behind a ve
 _FRESH = 1.0  # s since it was seen; a radar's own tracks break off for shorter times
 _EARLY = 0.05  # s, so that falling back still works in the next step if the car does not commit
 _WARY = 3.0  # m/s that the car gains at most without a corridor, so that falling back stays gentle
+_ON_PATH = 0.3  # m
 _CRAWL = 2.0  # m/s, at which whatever drove beside the car has drawn ahead into view
 _OUT_SHARE = 0.75  # of a lane's width, from which the car is clear of the vehicle and sees past it
 
@@ -45,6 +46,7 @@ class Overtake(TableMachine):
         self._lead: Lead | None = None
         self._stop_in, self._turning = math.inf, False  # of the planner's own plan
         self._top = self._acceleration = self._shift = 0.0
+        self._on_path = False  # the planner's; a move to the kerb starts from where the car is
         self._reached = 0.0  # m/s², the most since the car began to pull out
 
     @classmethod
@@ -86,6 +88,7 @@ class Overtake(TableMachine):
             math.inf if plan.stop_in is None else plan.stop_in,
             bool(plan.turn_signal),
         )
+        self._on_path = abs(scene.ego.lateral - plan.path.lateral) < _ON_PATH
         if "shown" not in outputs:
             if scene.ego.lane != self._pass.lane:
                 self._pass = Pass(context, self._settings, scene.ego.lane)
@@ -138,7 +141,7 @@ class Overtake(TableMachine):
         return slow and self._allowed and not self._turning
 
     def meets(self) -> bool:
-        return self._held_up() and self._pass.traffic_comes(self._scene)
+        return self._held_up() and self._on_path and self._pass.traffic_comes(self._scene)
 
     def met(self) -> bool:
         rejoined = self._driver is None or self._driver.rejoined
@@ -185,8 +188,8 @@ class Overtake(TableMachine):
         return self._team.passing is None
 
     def last_chance(self) -> bool:
-        lead = self._lead
-        return lead is not None and not self._pass.can_fall_back(lead, self._scene.ego.speed, _EARLY)
+        lead, ego = self._lead, self._scene.ego
+        return lead is not None and not self._pass.can_fall_back(lead, ego.speed, ego.acceleration, _EARLY)
 
     def may_commit(self) -> bool:
         """On a hill or with a load the car gains less than it asks for, so this takes what it has reached."""
@@ -217,4 +220,4 @@ class Overtake(TableMachine):
         return self._lead is None and self._scene.ego.speed < _CRAWL
 
     def home(self) -> bool:
-        return self._driver is None or self._driver.settled(self._scene)
+        return self._driver is None or self._driver.home(self._scene)

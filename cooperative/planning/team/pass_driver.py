@@ -13,6 +13,8 @@ MATCHED = 1.0  # m/s between the vehicle's speed and ours
 _SHIFT_STEP = 0.1  # m; finer changes would restart the sideways move all the time
 _SHORTEST_MOVE = 12.0  # m
 _SPEED_GAIN = 1.5  # 1/s
+_HURRIED_GAIN = 3.0  # 1/s
+_DROPPING = 2.0  # m/s under the vehicle's speed, at which the car opens the gap behind it
 _GENTLY = 2.0  # m/s² with which the car drops back at the vehicle's own speed
 
 
@@ -30,8 +32,13 @@ class PassDriver:
         self._edge: float | None = None  # m from the lane's centre, while the car looks
         self.rejoined = False  # its path is the planner's
 
-    def settled(self, scene: Scene) -> bool:
-        return self._driver.settled(scene)
+    def in_lane(self, scene: Scene) -> bool:
+        """With its whole body, and room to spare. The guard may hold the car far behind its path."""
+        width = self._context.road.layout.lane_width - self._context.geometry.width
+        return self._pass.out(scene.ego.lateral) < width / 4
+
+    def home(self, scene: Scene) -> bool:
+        return self._driver.settled(scene) and self.in_lane(scene)
 
     def steer(
         self, scene: Scene, plan: Plan, outputs: frozenset[str], lead: Lead | None, shift: float
@@ -63,7 +70,7 @@ class PassDriver:
         if going_out and way.out(ego.lateral) < self._context.road.layout.lane_width / 2:
             return  # on this side of the line the car sees little, and falling back should cost nothing
         if lead is not None and (going_out or lead.gap < 0):
-            plan.targets = [target for target in plan.targets if target.vehicle.key not in lead.keys]
+            _ignore(plan, lead)
         plan.acceleration = min(acceleration, max(_SPEED_GAIN * (top - ego.speed), -_GENTLY))
 
     def brake(self, scene: Scene, plan: Plan, lead: Lead | None) -> None:
@@ -72,8 +79,21 @@ class PassDriver:
 
     def make_room(self, scene: Scene, plan: Plan, lead: Lead | None) -> None:
         """With time and room to spare, the controller, which follows the vehicle again, brakes enough."""
-        way, speed = self._pass, scene.ego.speed
-        if lead is None or speed - lead.speed <= MATCHED:
+        way, ego = self._pass, scene.ego
+        if lead is None:
             return
-        if way.traffic_comes(scene) or plan.ahead is None or not way.may_follow(lead, speed):
+        if way.traffic_comes(scene) and not self.in_lane(scene) and lead.speed > _DROPPING:
+            # The guard lets the car in only at a safe distance, so that is opened at once. The controller
+            # would go on to its own, much longer one, and leave the car too slow to steer out of the way.
+            soon = ego.speed + ego.acceleration * self._context.reaction_time
+            wanted = lead.speed - (MATCHED if way.may_follow(lead, ego.speed) else _DROPPING)
+            braking = self._context.distances.braking
+            plan.acceleration = min(max(_HURRIED_GAIN * (wanted - soon), -braking), _GENTLY)
+            _ignore(plan, lead)
+        elif ego.speed - lead.speed > MATCHED and (plan.ahead is None or not way.may_follow(lead, ego.speed)):
             self.brake(scene, plan, lead)
+
+
+def _ignore(plan: Plan, lead: Lead) -> None:
+    """The guard still keeps the car from the vehicle."""
+    plan.targets = [target for target in plan.targets if target.vehicle.key not in lead.keys]

@@ -13,10 +13,11 @@ from cooperative.planning.context import Context
 from cooperative.planning.scene import Neighbour, Scene
 from cooperative.planning.team.settings import OvertakingSettings
 from cooperative.safety.distances import way_to_stop
+from cooperative.safety.kinematics import after
 
 _ONCOMING = -2.0  # m/s
 _STANDING = 1.0  # m/s
-_STEP = 0.1  # s
+_STEP = 0.05  # s
 _LONGEST = 25.0  # s
 _CROSSING = 0.3  # of a lane change, from the vehicle's flank until the car is out of the passing lane
 _STRAIGHT = 1 / 2000  # 1/m; in a tighter bend the lane leaves the beam or hides behind the vehicle
@@ -107,10 +108,11 @@ class Pass:
         half_angle = math.radians(self._context.radars[0].field_of_view_deg) / 2
         return _STEEPEST * self._lane_width / (_IN_THE_BEAM * half_angle)
 
-    def can_fall_back(self, lead: Lead, speed: float, early: float = 0.0) -> bool:
+    def can_fall_back(self, lead: Lead, speed: float, acceleration: float, early: float = 0.0) -> bool:
         """Whether braking, begun in `early` seconds, still keeps the car behind the vehicle."""
-        closing, reaction = max(speed - lead.speed, 0.0), self._context.reaction_time + early
-        gained = way_to_stop(closing, reaction, self._settings.abort_deceleration)
+        reaction = self._context.reaction_time + early
+        gained, closing = after(max(speed - lead.speed, 0.0), max(acceleration, 0.0), reaction)
+        gained += way_to_stop(closing, 0.0, self._settings.abort_deceleration)
         return lead.gap - gained > self._distances.assumptions.margin
 
     def may_follow(self, lead: Lead, speed: float) -> bool:
@@ -139,7 +141,7 @@ class Pass:
         while not self.is_past(then := lead._replace(gap=lead.gap + lead.speed * time - distance), speed):
             if time > _LONGEST:
                 return None
-            if self.can_fall_back(then, speed):
+            if self.can_fall_back(then, speed, acceleration if speed < top else 0.0):
                 last_time, last_distance = time, distance
             speed = min(speed + acceleration * _STEP, max(top, speed))
             time, distance = time + _STEP, distance + speed * _STEP
