@@ -16,6 +16,7 @@ from cooperative.planning import Mission
 from cooperative.sim.car import Car
 from cooperative.sim.entrant import FIRST_ID, Entrant, enter
 from cooperative.sim.scenario import Scenario
+from cooperative.sim.sumo.levels import Overpass
 from cooperative.sim.sumo.network import Network
 from cooperative.sim.sumo.others import centre_of, heading_of
 from cooperative.sim.sumo.routes import Itineraries, Itinerary
@@ -51,6 +52,11 @@ class Trip:
         if side != self._signalled[0]:
             self._signalled = side, self.car.lane
         return side if self.car.lane == self._signalled[1] else 0
+
+    @property
+    def overpasses(self) -> list[Overpass]:
+        """Those that it is at."""
+        return [one for one in self.itinerary.overpasses if one.start <= self.car.along <= one.end]
 
     @property
     def at_its_end(self) -> bool:
@@ -122,9 +128,12 @@ class Fleet:
         """Before SUMO's step."""
         for name, trip in self.driving.items():
             car = trip.car
-            front = complex(car.x, car.y) + cmath.rect(car.length / 2, car.heading) - self._origin
+            front = complex(car.x, car.y) + cmath.rect(car.length / 2, car.heading)
             angle = (90.0 - math.degrees(car.heading)) % 360
-            libsumo.vehicle.moveToXY(name, "", -1, front.real, front.imag, angle, _ON_ITS_ROUTE)
+            # SUMO takes the nearest lane of the whole route. Where that crosses itself, it coasts the car on.
+            if not any(one.is_ambiguous(front) for one in trip.overpasses):
+                front -= self._origin
+                libsumo.vehicle.moveToXY(name, "", -1, front.real, front.imag, angle, _ON_ITS_ROUTE)
             libsumo.vehicle.setSpeed(name, max(car.speed, 0.0))  # SUMO would misjudge it on short lanes
             braking = _BRAKE_LIGHTS * (car.acceleration < -_BRAKING)
             libsumo.vehicle.setSignals(name, _SIGNALS.get(car.plant.blinker, 0) | braking)

@@ -13,6 +13,7 @@ from cooperative.geo.road import Road
 from cooperative.sim.sumo.network import Network
 
 _DECK = 60.0  # m around the crossing that the other level spans, with its embankments
+_LANE = 3.0  # m from a lane's centre within which a car may be taken to be in it
 _BEFORE, _AFTER = 250.0, 60.0  # m along the route over which the sensors would see that place
 
 
@@ -21,6 +22,14 @@ class Overpass(NamedTuple):
     end: float
     place: complex
     edges: frozenset[str]  # of the other level
+    own_lanes: tuple[shapely.Geometry, ...]  # there, where the route crosses itself
+
+    def is_ambiguous(self, place: complex) -> bool:
+        """Whether a place lies on the route at both levels."""
+        near = abs(place - self.place) < _DECK
+        return near and any(
+            lanes.dwithin(shapely.Point(place.real, place.imag), _LANE) for lanes in self.own_lanes
+        )
 
     def hides(self, place: complex, edge: str) -> bool:
         return edge in self.edges and abs(place - self.place) < _DECK
@@ -43,9 +52,9 @@ def overpasses(network: Network, road: Road, edges: Sequence[str]) -> list[Overp
             # A loop of a ramp takes the route itself over the other level.
             left = [end for edge, _, end in spans if edge in deck and end < along]
             entered = [start for edge, start, _ in spans if edge in deck and start > along]
-            found.append(
-                Overpass(max([along - _BEFORE, *left]), min([along + _AFTER, *entered]), complex(x, y), deck)
-            )
+            start, end = max([along - _BEFORE, *left]), min([along + _AFTER, *entered])
+            own_lanes = tuple(network.streets[edge].lanes for edge, _, _ in spans if edge in deck)
+            found.append(Overpass(start, end, complex(x, y), deck, own_lanes))
     return found
 
 

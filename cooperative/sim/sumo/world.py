@@ -163,7 +163,7 @@ class SumoWorld(World):
         self._faults_of.pop(node, None)
 
     def _find_hidden(self, trip: Trip) -> None:
-        near = [one for one in trip.itinerary.overpasses if one.start <= trip.car.along <= one.end]
+        near = trip.overpasses
         everyone: list[Vehicle | Other] = [*self.vehicles, *self.others.near.values()] if near else []
         trip.unseen = set()
         for other in everyone:

@@ -8,7 +8,16 @@ import tomli_w
 
 from cooperative.sim import load_scenario
 
-POINTS = {"a": (0, 0), "b": (100, 0), "c": (160, 0), "s": (100, -80), "n": (100, 80)}
+POINTS = {
+    "a": (0, 0),
+    "b": (100, 0),
+    "c": (160, 0),
+    "s": (100, -80),
+    "n": (100, 80),
+    "d": (160, -80),
+    "w": (70, -80),
+    "v": (70, 80),
+}
 
 
 @pytest.fixture
@@ -17,11 +26,14 @@ def world(tmp_path):
     netconvert = Path(pytest.importorskip("sumo").SUMO_HOME) / "bin" / "netconvert"
 
     def world(demand, *, lanes=1, junction="priority", across="", additional="", **tables):
-        """`across` adds a street from south to north: "junction" through `b`, and "bridge" over it."""
+        """`across` adds a street from south to north: "junction" through `b`, or a "bridge" or "loop"."""
         streets = [("in", "a", "b"), ("out", "b", "c")]
-        streets += {"junction": [("up", "s", "b"), ("on", "b", "n")], "bridge": [("up", "s", "n")], "": []}[
-            across
-        ]
+        streets += {
+            "junction": [("up", "s", "b"), ("on", "b", "n")],
+            "bridge": [("up", "s", "n")],
+            "loop": [("down", "c", "d"), ("back", "d", "w"), ("up", "w", "v")],
+            "": [],
+        }[across]
         used = {end for _, *ends in streets for end in ends}
         files = {
             "x.nod.xml": "".join(

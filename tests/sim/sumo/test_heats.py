@@ -4,6 +4,7 @@ import csv
 import json
 import math
 from contextlib import closing
+from itertools import groupby
 from pathlib import Path
 
 import pytest
@@ -116,6 +117,20 @@ def test_a_vehicle_on_a_bridge_is_neither_sensed_nor_hit(world):
     )
     result = run_heat(world(above + car("ours"), across="bridge", duration=9.0))
     assert result.passed and result.figures["distance_driven_m"] > 9 * 13
+
+
+def test_sumo_keeps_our_car_on_its_level_where_its_route_crosses_itself(world):
+    demand = '<route id="loop" edges="in out down back up"/>' + car("ours", route="loop", speed=5)
+    with closing(open_world(world(demand, across="loop"), 1)) as heat:
+        heat.step()
+        ours, edges = heat.vehicles[0], []
+        while not heat.fleet.driving["ours"].at_its_end:
+            ours.along += 5 * 0.04
+            ours.x, ours.y, ours.heading = ours.road.pose(ours.along, 0.3)
+            heat.fleet.place()
+            heat.session.step()
+            edges.append(libsumo.vehicle.getRoadID("ours"))
+    assert [edge for edge, _ in groupby(edges) if edge[0] != ":"] == ["in", "out", "down", "back", "up"]
 
 
 def test_the_seed_draws_the_share_and_cars_limits_it(world):
