@@ -2,6 +2,7 @@ import numpy as np
 
 from cooperative.geo.lane_graph import Lane
 from cooperative.geo.route import End, quickest_route
+from cooperative.geo.sections import Slot, sections_of
 
 
 def lane(name, start, end, speed=10.0):
@@ -48,3 +49,11 @@ def test_a_goal_behind_the_start_is_reached_round_the_block():
     block.leads_to(street)
     assert way(street, street, start=20, end=80) == ["street"]
     assert way(street, street, start=80, end=20) == ["street", "block", "street"]
+
+
+def test_a_lane_that_ends_first_is_no_way_to_a_later_exit():
+    first = {1: Slot(False, True, False), 2: Slot(True, False, True)}
+    narrow, last = {2: Slot(True, False, False)}, {1: Slot(True, False, False)}
+    again = {1: Slot(True, True, False), 2: Slot(False, False, True)}
+    sections = sections_of([0, 100, 150, 300], [first, narrow, again, last])
+    assert [section.lane(2).may_go_right for section in sections[:3]] == [False, False, True]

@@ -26,7 +26,8 @@ _STANDING = 0.2  # m/s
 _AT_THE_LINE = 3.0  # m short of a stopping place within which the car is at it
 _BEFORE_A_SIGN = 1.0  # m
 _LEAD_TIME, _LEAD = 2.0, 15.0  # s and m before braking would begin, from which a junction is minded
-_PULL_GAIN = 1.5  # 1/s; brisker than cruising, as the time to clear counts on it
+# The time to clear counts on more than cruising gives: this gain, and this share of the acceleration, on top.
+_PULL_GAIN, _BRISKER = 0.7, 0.25
 _QUESTION = "The car must give way, and cannot see far enough along the other lane. Is it clear?"
 
 
@@ -126,8 +127,8 @@ class RightOfWay(TableMachine):
             plan.speed = min(plan.speed, self._settings.creeping_speed)
         if "ask" in outputs:
             plan.question = _QUESTION
-        if "pull-away" in outputs and plan.acceleration is None and plan.speed > self._speed:
-            plan.acceleration = min(_PULL_GAIN * (plan.speed - self._speed), pull(self._context))
+        if "pull-away" in outputs and plan.speed > self._speed:
+            plan.speed_rate = min(_PULL_GAIN * (plan.speed - self._speed), _BRISKER * pull(self._context))
 
     def _stop(self, plan: Plan, room: float) -> None:
         if plan.stop_in is None or room < plan.stop_in:

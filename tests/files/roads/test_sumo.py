@@ -12,6 +12,7 @@ from cooperative.files.roads import RoadChoice, load_graph, load_road, route_roa
 from cooperative.files.roads.routes import find_route
 from cooperative.geo.conflicts import Conflicts
 from cooperative.geo.sections import Signal
+from cooperative.sim import load_scenario, run_heat
 from tests.files.roads.drawing import curvatures, place
 
 sumolib = pytest.importorskip("sumolib")
@@ -212,3 +213,28 @@ def test_a_network_in_another_projection_is_moved_onto_the_grid(tmp_path):
 def test_a_bad_network_gets_a_line_that_names_the_cause(tmp_path, more, message):
     with pytest.raises(InputError, match=f"drop.net.xml.*{message}"):
         load_road(drop(tmp_path, **more))
+
+
+def test_a_lane_change_is_smooth_where_the_roads_line_steps_to_another_lane(tmp_path):
+    feeder = (
+        '<edge id="z" from="9" to="0"><lane id="z_0" index="0" speed="20" shape="-30,-3.2 0,-3.2"/></edge>'
+    )
+    feeder += '<connection from="z" to="a" fromLane="0" toLane="0"/></net>'
+    network = drop(tmp_path)
+    network.write_text(network.read_text().replace("</net>", feeder))
+    (tmp_path / "step.toml").write_text(
+        f'format = 1\nkind = "route"\ncars = 1\nvehicle = "citroen-c4-surround"\nmap = "{network.name}"\n'
+        "route.via = ['z', 'b']\ntrips = [{ lane = 1, start = [215, 215], end = 390, speed = 20 }]"
+    )
+    scenario, lanes = load_scenario(tmp_path / "step.toml"), []
+    (step, _) = scenario.road.layout.line_lanes[-1]
+    result = run_heat(
+        scenario, 1, watch=lambda world: lanes.append((world.vehicles[0].along, world.vehicles[0].lateral))
+    )
+    assert 0.3 < np.interp(step, *np.transpose(lanes)) < 2.9 and lanes[-1][1] == pytest.approx(3.2, abs=0.2)
+    assert result.passed and np.abs(np.diff(np.transpose(lanes)[1])).max() < 0.07
+
+
+def test_a_route_through_the_city_changes_lane_where_there_is_room(city):
+    road = route_road(city.graph, RoadChoice(via=("-26810395#1", "gneE152")))
+    assert len(road.layout.line_lanes) <= 3
