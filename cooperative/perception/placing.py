@@ -8,6 +8,7 @@ from cooperative.geo.arcs import Arcs
 from cooperative.geo.geometry import Geometry
 from cooperative.geo.road import Road
 from cooperative.its import StationType
+from cooperative.perception.drift import Drift
 from cooperative.perception.ego import Ego
 from cooperative.perception.existence import BELIEVED
 from cooperative.perception.neighbour import SILENT, STALE, Neighbour
@@ -28,6 +29,9 @@ _SETTLED = 4  # detections before a sideways speed is believed
 _SIGNIFICANT = 2.0  # deviations, likewise
 _PLAIN_SPEED, _PLAIN_WAY = 1.0, 0.5  # m/s and m across the road, of which either alone proves a move
 _OF_A_BOX = 0.55  # of that will do for a box, whose centre does not wander over the body as an echo does
+_BEARING_CHANGE = 0.004  # rad by which the error of a bearing changes within some seconds...
+_OWN_DRIFT = 0.3  # ...and the metres by which that of our place across the road does, on GNSS alone
+_ECHO_WANDER = 0.6  # m by which a radar's point moves across a body as we draw near
 _AT_THE_CENTRE = 0.3  # m from a lane's centre, from where a move goes on to the next lane
 
 
@@ -37,6 +41,7 @@ class Placer:
         self._arcs: Arcs = road.arcs
         self._lane_width: float = road.layout.lane_width
         self._before: dict[int, tuple[float, Neighbour]] = {}  # a step ago, with its place along the road
+        self._drifts: dict[int, Drift] = {}
 
     def neighbours(self, ego: Ego, tracks: Sequence[Track], senders: Mapping[int, Sender]) -> list[Neighbour]:
         """From front to back."""
@@ -44,6 +49,8 @@ class Placer:
         scale = self._arcs.scale(ego.along, ego.lateral)
         known, self._before = self._before, {}
         placed = [self._place(ego, scale, track, known.get(track.key), senders) for track in tracks]
+        if self._drifts:
+            self._drifts = {key: drift for key, drift in self._drifts.items() if key in self._before}
         placed.sort(key=_OFFSET, reverse=True)
         return placed
 
@@ -68,14 +75,25 @@ class Placer:
         lane = self._lane(ego, track, along, lateral, road_heading, before)
         if not (lane or track.has_moved or track.sized):
             width = _POST
-        goal = self._goal(track, lateral, ahead, track.speed * aside, before, road_heading)
+        offset, lateral_speed = (along - ego.along) * scale, track.speed * aside
+        goal = self._goal(
+            track, lateral, ahead, lateral_speed, before if track.swerves else None, road_heading
+        )
         track.swerves = goal is not None
+        if lane and not heard and track.speed * ahead > MOVING and ahead > _ALONG_THE_ROAD:
+            drift = self._drift(ego, track, lateral, lane, offset)
+            if drift and (goal is None or abs(lateral_speed) < 2 * self._settings.cut_in_speed):
+                goal, lateral_speed = self._next_centre(lateral, drift), drift
+                if track.unfused_for > TRUSTED_MOTION:
+                    track.heading = road_heading + math.atan2(drift, track.speed)
         if track.unfused_for > TRUSTED_MOTION and goal is None and lane and abs(ahead) > _ALONG_THE_ROAD:
             track.heading = road_heading if ahead > 0 else road_heading + math.pi  # it keeps to its lane
-        offset = (along - ego.along) * scale
         sender = None if track.station_id is None else senders.get(track.station_id)
         age = now - sender.iclcm_at if sender else math.inf
         measured_at = track.seen_at if track.seen_at > track.heard_at else track.heard_at
+        hearsay = track.reported_at > measured_at
+        if hearsay and not track.has_moved:
+            ahead = 0.0  # what stands is reported so seldom that its speed along the road is mostly noise
         placed = Neighbour(
             key=track.key,
             station_id=track.station_id,
@@ -84,7 +102,7 @@ class Placer:
             lateral=lateral,
             lane=lane,
             speed=track.speed * ahead,
-            lateral_speed=track.speed * aside,
+            lateral_speed=lateral_speed,
             acceleration=track.acceleration * ahead,
             length=length,
             width=width,
@@ -100,13 +118,31 @@ class Placer:
             iclcm=sender.iclcm if sender and age < SILENT else None,
             iclcm_age=age,
             misreports=before.misreports if before else False,
-            hearsay=track.reported_at > measured_at,
+            hearsay=hearsay,
             existence=track.existence,
             kind=track.kind,
             lateral_goal=goal,
         )
         self._before[track.key] = along, placed
         return placed
+
+    def _drift(self, ego: Ego, track: Track, lateral: float, lane: int, offset: float) -> float:
+        """Out of sight, a drift is taken to go on to the next lane's centre."""
+        if (drift := self._drifts.get(track.key)) is None:
+            drift = self._drifts[track.key] = Drift()
+        off_centre = lateral - self._road.lane_centre(lane)
+        if ego.time - track.seen_at < _SEEN and track.detections >= _SETTLED:
+            error = _BEARING_CHANGE * abs(offset) + (0.0 if ego.sees_lane else _OWN_DRIFT)
+            drift.note(ego.time, lateral, off_centre, error + (0.0 if track.sized else _ECHO_WANDER))
+        elif abs(off_centre) < _AT_THE_CENTRE:
+            drift.speed = 0.0
+        return drift.speed
+
+    def _next_centre(self, lateral: float, lateral_speed: float) -> float:
+        width = self._lane_width
+        if lateral_speed > 0:
+            return width * math.ceil((lateral + _AT_THE_CENTRE) / width)
+        return width * math.floor((lateral - _AT_THE_CENTRE) / width)
 
     def _lane(
         self, ego: Ego, track: Track, along: float, lateral: float, heading: float, before: Neighbour | None
@@ -149,7 +185,6 @@ class Placer:
         least = max(self._settings.cut_in_speed, _SIGNIFICANT * track.sideways_std) / (
             1 if goal is None else 2
         )
-        width = self._lane_width
         if abs(lateral_speed) < least / 2 or track.set_out_from is None:
             track.set_out_from = lateral
         if abs(lateral_speed) < least or abs(track.speed) < MOVING / 2:
@@ -166,6 +201,4 @@ class Placer:
             return goal
         # A station steers by its own GNSS, so its lanes lie where its claims put them.
         off = track.bias_across(heading)
-        if lateral_speed > 0:
-            return width * math.ceil((lateral + off + _AT_THE_CENTRE) / width) - off
-        return width * math.floor((lateral + off - _AT_THE_CENTRE) / width) - off
+        return self._next_centre(lateral + off, lateral_speed) - off

@@ -29,6 +29,7 @@ _HEADING_STD, _YAW_RATE_STD = 0.02, 0.02  # rad and rad/s
 # Of the way from a body's centre line to its near flank. Some radars report the one and some the other.
 # What the edge of the view cuts off shows only its flank.
 _TOWARDS_FLANK = 0.5
+_LASTING = 3.0  # times an error that is the same in every scan, so that averaging does not hide it
 _BIAS_STEP = 0.6  # m between two CAMs, beyond their own noise, that only a jump of the receiver explains
 _WANDER = 0.06  # m by which a standing point may seem to move, for each metre driven since the last scan
 _SIZE_GAIN = 0.2  # of each measured size
@@ -181,6 +182,8 @@ class Track:
             forward, doubt = self._along_the_flank(measurement, forward, to_local(east, north, heading)[0])
             along_std = math.hypot(along_std, doubt * math.cos(heading - measurement.axis))
             across_std = math.hypot(across_std, doubt * math.sin(heading - measurement.axis))
+            if self.sized and self.station_id is None:  # boxes place it better than a guess at this point
+                across_std = math.hypot(across_std, _LASTING * left)
         cos, sin = math.cos(measurement.axis), math.sin(measurement.axis)
         if measurement.biased:
             east, north = east - kalman.state[BIAS_EAST], north - kalman.state[BIAS_NORTH]

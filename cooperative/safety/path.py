@@ -18,6 +18,7 @@ _UNSEEN_ERROR = 0.5  # m at most, likewise, for what no sensor of ours sees now
 REACH = 250.0  # m; nothing farther ahead is reacted to
 _TIME_APART = 0.25  # s by which two that pass one place must miss each other
 _CROSSING = 2.0  # m/s across the road; no swerve within a lane is as fast
+_BRISK = 1.0  # m/s sideways, at which that time is margin enough
 _OVERLAP = 0.5  # m by which a vehicle must stay in our path to vouch for the way beyond it
 
 
@@ -79,7 +80,12 @@ def _vouches(leader: Neighbour, other: Neighbour, right: float, left: float) -> 
 def _foreseen(distances: SafeDistances, ego: Ego, other: Neighbour, apart: float) -> Threat | None:
     towards = other.lateral_speed if other.lateral < ego.lateral else -other.lateral_speed
     assumptions, geometry = distances.assumptions, distances.geometry
-    if towards <= 0 or abs(other.lateral_after(assumptions.foresight) - other.lateral) <= apart:
+    if towards <= 0:
+        return None
+    # When a slow move gets here is very unsure, so the margin between flanks counts as the path.
+    touches_in = max(apart, 0.0) / towards
+    apart -= assumptions.lateral_margin * max(1 - towards / _BRISK, 0.0)
+    if abs(other.lateral_after(assumptions.foresight) - other.lateral) <= apart:
         return None
     enters_in, closing = max(apart, 0.0) / towards, ego.speed - other.speed
     passed_in = (other.gap_ahead + other.length + geometry.length) / closing if closing > 0 else math.inf
@@ -91,7 +97,7 @@ def _foreseen(distances: SafeDistances, ego: Ego, other: Neighbour, apart: float
             return None
     needed = _needed(distances, ego, other, enters_in)
     # Where the brakes cannot keep us behind it, they would only keep us beside it for longer.
-    if needed > distances.brakes and (passed_in < enters_in + _TIME_APART or other.offset < 0):
+    if needed > distances.brakes and (passed_in < touches_in + _TIME_APART or other.offset < 0):
         return None
     return Threat(other, max(enters_in, STEP_ALLOWANCE), needed)
 

@@ -163,6 +163,22 @@ def test_a_cut_in_is_foreseen(left_speed, goal, soon):
     assert other.lateral_after(60.0) == pytest.approx(3.5 if goal is None else goal, abs=0.01)
 
 
+@pytest.mark.parametrize(
+    ("left", "goal"),
+    [
+        (lambda t: 3.5 - 0.15 * t, 0.0),
+        (lambda t: 3.5 + 0.3 * math.sin(t), None),
+        (lambda t: 4.5 - 0.15 * t, None),
+    ],
+    ids=["a slow drift", "wander", "back to its lane's centre"],
+)
+def test_a_slow_cut_in_is_foreseen_by_the_way_that_it_has_come(left, goal):
+    drive = Drive()
+    box = lambda: [DetectedObject(1, 20.0, left(drive.t), 0.0, None, 4.5, 1.8, 0.0)]  # noqa: E731
+    goals = [drive.run(0.5, None, box)[0].lateral_goal for _ in range(14)]
+    assert goals[-1] == goal and set(goals) <= {None, goal}
+
+
 def test_a_forward_radar_knows_the_next_lane_only_from_where_its_beam_enters_it():
     drive = Drive()
     drive.run(1, lambda: [drive.point(1, 60, 0, SPEED)])
