@@ -1,5 +1,6 @@
 """A move across the road that is too slow to show in a measured speed, but shows in the way covered."""
 
+import math
 from collections import deque
 from statistics import fmean
 
@@ -9,6 +10,25 @@ _MEAN_OF, _RATE_OVER = 4, 10  # places in one mean, and between the two means th
 _LOST = 1.0  # s without a place, after which the record begins anew
 _SLOWEST = 0.04  # m/s; at less, it would take most of a minute to get into the next lane
 _WANDER = 0.4  # m that a driver strays within a lane, with the error of a sensor close by
+_JITTER_MEMORY = 250  # samples: 10 s of one vehicle
+_RARE = 3.3  # deviations
+_PLAIN = 1.0  # m/s sideways, which is never put down to jitter
+
+
+class Jitter:
+    """How fast boxes seem to move sideways while they keep their lane.
+
+    A filter takes each scan's error to be new. Where errors last for a while, it is surer than it should be.
+    """
+
+    def __init__(self) -> None:
+        self._variance, self._samples = 0.0, 0
+        self.most = 0.0  # m/s that this jitter seldom reaches
+
+    def note(self, lateral_speed: float) -> None:
+        self._samples = min(self._samples + 1, _JITTER_MEMORY)
+        self._variance += (lateral_speed**2 - self._variance) / self._samples
+        self.most = min(_RARE * math.sqrt(self._variance), _PLAIN)
 
 
 class Drift:

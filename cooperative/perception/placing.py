@@ -8,7 +8,7 @@ from cooperative.geo.arcs import Arcs
 from cooperative.geo.geometry import Geometry
 from cooperative.geo.road import Road
 from cooperative.its import StationType
-from cooperative.perception.drift import Drift
+from cooperative.perception.drift import Drift, Jitter
 from cooperative.perception.ego import Ego
 from cooperative.perception.existence import BELIEVED
 from cooperative.perception.neighbour import SILENT, STALE, Neighbour
@@ -42,6 +42,7 @@ class Placer:
         self._lane_width: float = road.layout.lane_width
         self._before: dict[int, tuple[float, Neighbour]] = {}  # a step ago, with its place along the road
         self._drifts: dict[int, Drift] = {}
+        self._jitter = Jitter()
 
     def neighbours(self, ego: Ego, tracks: Sequence[Track], senders: Mapping[int, Sender]) -> list[Neighbour]:
         """From front to back."""
@@ -82,10 +83,14 @@ class Placer:
         track.swerves = goal is not None
         if lane and not heard and track.speed * ahead > MOVING and ahead > _ALONG_THE_ROAD:
             drift = self._drift(ego, track, lateral, lane, offset)
-            if drift and (goal is None or abs(lateral_speed) < 2 * self._settings.cut_in_speed):
-                goal, lateral_speed = self._next_centre(lateral, drift), drift
+            if drift and (goal is None or drift * lateral_speed > 0):
+                goal = self._next_centre(lateral, drift)
+                if track.unfused_for > TRUSTED_MOTION or lateral_speed / drift < 1:
+                    lateral_speed = drift
                 if track.unfused_for > TRUSTED_MOTION:
                     track.heading = road_heading + math.atan2(drift, track.speed)
+            elif goal is None and seen and track.sized and track.detections > _SETTLED:
+                self._jitter.note(lateral_speed)
         if track.unfused_for > TRUSTED_MOTION and goal is None and lane and abs(ahead) > _ALONG_THE_ROAD:
             track.heading = road_heading if ahead > 0 else road_heading + math.pi  # it keeps to its lane
         sender = None if track.station_id is None else senders.get(track.station_id)
@@ -182,9 +187,10 @@ class Placer:
             goal = None
         if track.unfused_for > TRUSTED_MOTION / 2:
             return goal
-        least = max(self._settings.cut_in_speed, _SIGNIFICANT * track.sideways_std) / (
-            1 if goal is None else 2
-        )
+        least = max(self._settings.cut_in_speed, _SIGNIFICANT * track.sideways_std)
+        if track.sized and track.station_id is None:
+            least = max(least, self._jitter.most)
+        least /= 1 if goal is None else 2
         if abs(lateral_speed) < least / 2 or track.set_out_from is None:
             track.set_out_from = lateral
         if abs(lateral_speed) < least or abs(track.speed) < MOVING / 2:
