@@ -36,8 +36,8 @@ def follow_the_map(
             _count_to_the_lane_ahead(road, other, along)
             if other.key not in entering and _seems_to_swerve(road, other, along):
                 other.lateral_goal = None
-        elif other.speed < -_ONCOMING and not (other.seen or other.heard):
-            other.doubted = True  # it has followed its lane out of sight, and not the line that we gave it
+        elif other.speed < -_ONCOMING and _is_misplaced(road, ego, other, other.key in entering):
+            other.doubted = True
         elif (
             other.lateral_goal is not None
             and other.key not in entering
@@ -47,13 +47,20 @@ def follow_the_map(
             other.lateral_goal = None
 
 
+def _is_misplaced(road: Road, ego: Ego, other: Neighbour, entering: bool) -> bool:
+    """Out of sight it follows its lane, not our guess. While we turn, a late scan puts it metres aside."""
+    return not (other.seen or other.heard) or (not entering and _swings(road, ego.along))
+
+
 def _seems_to_swerve(road: Road, other: Neighbour, along: float) -> bool:
     """Our line cuts a street's corners and swings into its turning lanes, and other drivers' lines do not."""
     if other.lateral_goal is None:
         return False
     come = road.layout.lane_width - abs(other.lateral_goal - other.lateral)
-    if road.speed_limit_at(along) < _TOWN and come < _OWN_LINE:
-        return True
+    return (road.speed_limit_at(along) < _TOWN and come < _OWN_LINE) or _swings(road, along)
+
+
+def _swings(road: Road, along: float) -> bool:
     return any(abs(road.curvature(along + step)) > _SWINGING for step in _LATELY)
 
 
