@@ -24,6 +24,7 @@ from cooperative.planning.scene import Neighbour, Scene
 
 _CRAWL = 2.0  # m/s; a lane that is slower is driven past, up to the end of ours
 _END_MARGIN = 4.0  # m before the end of a lane at which a change must be over
+_LATE_STOP = 1.6  # m/s² for the lane's end while moving up, since slowing would undo the look
 _SQUEEZE = 0.8  # a lane change may be shortened to this share of its usual length
 _WAY_BACK = 0.6  # of that length, in which the car steers back
 _CROSSED_BY = 0.75  # of that length, by which the whole car is over the line
@@ -96,6 +97,8 @@ class LaneChange(TableMachine):
             plan.speed = min(plan.speed, max(self._lane_speed() - look, look))
         elif "move-up" in outputs or ("signal" in outputs and self.left_state == "moving-up"):
             plan.speed = self._lookout.traffic_speed + self._settings.look_speed
+            if plan.stop_in == self._driver.lane_ends_in:
+                plan.stop_deceleration = _LATE_STOP
         self._ask(plan, "ask-if-blind" in outputs)
         if self.state not in ("keeping", "seeking") or (
             self.state == "seeking" and wish and wish.gap is None
@@ -166,7 +169,9 @@ class LaneChange(TableMachine):
         return lawful and (room is None or room > ego.speed)
 
     def must_look(self) -> bool:
-        return self._wish is not None and self._wish.may_begin and self._can_look() and self.blind()
+        if self._wish is None or (self._gap.behind is not None and self._gap.behind.iclcm is not None):
+            return False
+        return self._wish.may_begin and self._can_look() and self.blind()
 
     def look_is_over(self) -> bool:
         return self._lookout.witnessed(self._lane, self._gap.behind) or not self._can_look()

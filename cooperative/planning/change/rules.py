@@ -18,7 +18,7 @@ RULES = (
     Rule("keeping seeking moving-up", "cleared", "the gap is measured", when="may_enter"),
     Rule("keeping", "seeking", "another lane is needed", when="needed"),
 
-    Rule("seeking", "looking", "nobody is behind to see the gap", when="must_look", after="partner_timeout"),
+    Rule("seeking", "looking", "nobody is behind to see the gap", when="must_look", after="silence_timeout"),
     Rule("looking moving-up", "seeking", "a station behind now sees the gap, or no look can",
          when="look_is_over"),
     Rule("looking", "moving-up", "the place that we want is in the radar's beam", when="far_enough_back"),
