@@ -14,6 +14,13 @@ import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
+COMMANDS = (
+    "--version",
+    "run merge --out heat",
+    "analyze heat/air.pcap --out air",
+    "scenarios own-controller --out study",
+    "run study/own-controller.toml --set duration=2s --set radio.latency=20ms",
+)
 
 
 def install(folder: Path, from_git: bool) -> Path:
@@ -54,7 +61,7 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         coop = install(folder, parser.parse_args().git)
-        for command in ("--version", "run merge --out heat", "analyze heat/air.pcap --out air"):
+        for command in COMMANDS:
             subprocess.run([str(coop), *command.split()], cwd=folder, check=True)
         check_hmi(coop, folder)
     print("The package installs and runs.")

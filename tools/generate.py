@@ -1,16 +1,20 @@
 """Writes every generated file anew: `python -m tools.generate`. A test fails for each that is out of date."""
 
-import runpy
+import subprocess
+import sys
 from pathlib import Path
 
-from tools import list_api
+ROOT = Path(__file__).parents[1]
+
+
+def run(tool: str) -> bytes:
+    return subprocess.check_output([sys.executable, "-m", f"tools.{tool}"], cwd=ROOT)
 
 
 def main() -> None:
     for tool in ("write_reference", "write_schemas", "draw_protocols"):
-        runpy.run_module(f"tools.{tool}", run_name="__main__")
-    pinned = Path(__file__).parents[1] / "tests" / "public_api.txt"
-    pinned.write_text("\n".join(list_api.listing()) + "\n", encoding="utf-8")
+        run(tool)
+    (ROOT / "tests" / "public_api.txt").write_bytes(run("list_api"))
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 `tests/public_api.txt` pins the list. After adding to it:
 
-    python tools/list_api.py > tests/public_api.txt
+    python -m tools.generate
 """
 
 import enum

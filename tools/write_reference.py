@@ -86,13 +86,13 @@ def takes(kind: Any, limits: msgspec.Meta | None = None) -> str:
     if origin is Literal:
         return ", ".join(f"`{value}`" for value in inner)
     if origin is dict:
-        return f"table of {takes(inner[1])}"
+        return "table" if inner[1] is Any else f"table, each {takes(inner[1])}"
     if origin is tuple and inner[-1] is not Ellipsis:
         return f"[{', '.join(map(takes, inner))}]"
     if origin is not None:
-        return f"list of {takes(inner[0])}"
+        return "list of tables" if is_struct(inner[0]) else f"list of {takes(inner[0])}"
     if isinstance(kind, enum.EnumMeta):
-        return ", ".join(f"`{member.value}`" for member in kind.__members__.values())
+        return ", ".join(f"`{member.value}`" for member in list[enum.Enum](kind))
     if kind in (int, float) and limits is not None:
         return ("whole number " if kind is int else "") + _bounds(limits) or "number"
     return "table" if is_struct(kind) else _WORDS.get(kind) or str(kind.__name__)
@@ -162,7 +162,7 @@ def settings_page(page: str, elsewhere: dict[type, str]) -> str:
             if inner := next(filter(is_struct, leaves(field.type)), None):
                 kinds = f"[{kinds}]({links[inner]})"
             elif field.name.startswith("judge"):
-                kinds = f"[{kinds}](measures.md)"
+                kinds = "[table](measures.md)"
             lines.append(
                 row(f"`{field.encode_name}`", kinds, default(field), *unit_and_meaning(kind, field.name))
             )
@@ -175,7 +175,7 @@ def _anchor(heading: str) -> str:
 
 def held_types() -> list[type]:
     """`TYPES`, and what they hold. The stack's settings have their own page."""
-    found, settings = list(TYPES), tables(StackSettings, "stack", {})
+    found, settings = list[type](TYPES), tables(StackSettings, "stack", {})
     for kind in found:
         for annotation in get_type_hints(kind).values() if is_struct(kind) else ():
             for inner in leaves(annotation):

@@ -14,6 +14,7 @@ from cooperative.errors import InputError
 
 if TYPE_CHECKING:
     from cooperative.sim.campaign import CampaignResult, Variant
+    from cooperative.sim.campaign.summary import Comparison
 
 MAX_HEATS = 100_000
 MAX_SWEEP = 50  # values
@@ -120,4 +121,26 @@ def _print_summary(result: "CampaignResult") -> None:
         for heat in variant.worst[:_WORST_PRINTED]:
             print(f"  {'closest' if heat.passed else 'FAILED'}: {printable(heat.why)}")
             print(f"    {printable(heat.command)}")
-    print("Ranges in brackets are 95 % confidence intervals.")
+    for comparison in result.comparisons:
+        _print_comparison(comparison)
+    stars = " A star marks a difference whose interval leaves out zero." * bool(result.comparisons)
+    print(f"Ranges in brackets are 95 % confidence intervals.{stars}")
+
+
+def _print_comparison(comparison: "Comparison") -> None:
+    """A measure that is equal on every seed is left out."""
+    from cooperative.analysis.wording import figure_words, quantity
+    from cooperative.sim.campaign.comparison import in_words
+
+    if (passed := comparison.passed) is None:
+        return
+    print(printable(f"From {comparison.baseline} to {comparison.label}, on the same seeds ({passed.pairs}):"))
+    rows = [("heats passed", passed, "%", "points", 100)]
+    for name, found in comparison.measures.items():
+        label, unit = figure_words(name)
+        if found.higher or found.lower:
+            rows.append((label, found, unit, unit, 1))
+    for label, found, unit, unit_of_change, scale in rows:
+        before, after = (quantity(mean * scale, unit) for mean in (found.baseline_mean, found.mean))
+        change = in_words(found, unit_of_change, scale)
+        print(f"  {label:30}{before:>13} ->{after:>13}  {'*' if found.is_clear else ' '} {change}")

@@ -54,9 +54,10 @@ def convoy(
 ) -> None:
     """Run one heat in real time, with a `coop drive` process in each car, and judge it."""
     from cooperative.sim.convoy import Convoy, parse_mishap
+    from cooperative.sim.convoy.heat import SLOWEST
 
-    if not 0.05 <= speed <= 4:
-        raise InputError(f"--speed {speed:g}: choose from 0.05 to 4; 1 is real time")
+    if not SLOWEST <= speed <= 4:
+        raise InputError(f"--speed {speed:g}: choose from {SLOWEST} to 4; 1 is real time")
     if kit and not open_slots:
         raise InputError("--kit is for a car that you bring up yourself; add --open CAR")
     site = hmi_options.site(hmi, listen, token)

@@ -51,6 +51,8 @@ def _lines_of_progress(description: str, total: float | None, unit: str) -> Iter
         amount = done
 
     def tell() -> None:
+        if hasattr(signal, "pthread_sigmask"):  # or it would take a Ctrl-C that the main thread holds back
+            signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
         of_total = "" if total is None else f" of {total:.0f}"
         with suppress(OSError, ValueError):  # nobody reads the pipe any more
             while not ended.wait(SIGN_OF_LIFE):

@@ -13,8 +13,8 @@ MORE_NOTES: dict[str, dict[str, str]] = {
     # Scenarios and conditions
     "ScenarioFile": {
         "format": "the version of the file's format",
-        "name": "the title of the report; by default the file's name",
-        "kind": "what happens in the heat; the table of the same name describes it",
+        "name": "the title of the report; if it is left out, the file's name is taken",
+        "kind": "what happens in the heat",
         "conditions": "a built-in name or a file",
         "map": "a built-in name or a file",
         "vehicle": "the profile of the cars: a built-in name or a file",
@@ -111,6 +111,8 @@ MORE_NOTES: dict[str, dict[str, str]] = {
         "now": "s of Unix time",
         "station_id": "our own",
         "ego": "our own car",
+        "signals": "the organiser's",
+        "all_radars_live": "no radar has fallen silent",
         "hazards": "what DENMs warn of",
         "set_speed": "m/s",
     },

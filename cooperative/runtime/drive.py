@@ -30,6 +30,7 @@ from cooperative.runtime.recording.format import Devices
 from cooperative.runtime.recording.recorder import Recorder
 from cooperative.runtime.requests import Requests
 from cooperative.runtime.sensing import Sensing
+from cooperative.runtime.tally import Tally, write_tally
 from cooperative.runtime.warm_up import warm_up
 from cooperative.stack import PERIOD, DriverRequest, Inputs, Outputs, Stack
 
@@ -64,6 +65,8 @@ class Drive:
             self.recorder = None if out is None else Recorder(out, profile, stack.setup, self._notices)
             if self.recorder is not None:
                 self._opened.callback(self.recorder.close)
+            if out is not None:
+                self._opened.callback(self._write_tally, out)
             warm_up(stack.setup)
             orders = Orders(profile.wiring, self.clock, 1 / profile.interface_rate, self._phase + _HANDOVER)
             self._line = self._keep("vehicle interface", partial(Line, orders, claimed))
@@ -85,6 +88,10 @@ class Drive:
         device = Reopening(name, opener, self._notices, silence)
         self._opened.callback(device.close)
         return device
+
+    def _write_tally(self, out: Path) -> None:
+        refused = {str(reason): count for reason, count in self.stack.station.refused.items()}
+        write_tally(out, Tally(steps=self.steps, missed_steps=self.missed_steps, refused=refused))
 
     def __enter__(self) -> Self:
         return self

@@ -131,3 +131,33 @@ def test_the_report_gives_the_rates_and_the_commands(finished, browser):
     commands = [heat["command"] for variant in variants(finished[0]) for heat in variant["worst"]]
     assert page.locator("code").all_inner_texts() == commands
     page.close()
+
+
+def test_a_sweep_compares_each_value_with_the_first_on_the_same_seeds(finished, browser):
+    folder, (_, out, _) = finished
+    (comparison,) = json.loads((folder / "campaign.json").read_text(encoding="utf-8"))["comparisons"]
+    gap = comparison["measures"]["smallest_gap_m"]
+    # Half a second more at 22 m/s
+    assert (gap["low"], gap["high"]) == pytest.approx((11, 11), abs=0.3)
+    assert (gap["pairs"], gap["higher"], comparison["passed"]["difference"]) == (3, 3, 1)
+    assert "m  * +11 m (" in out
+    page = browser.new_page()
+    page.goto((folder / "report.html").as_uri())
+    assert "+11 m" in page.inner_text("#comparison tr:has-text('smallest gap')")
+    assert page.locator("#paired figure:has-text('smallest gap') circle").count() == 6
+    page.close()
+
+
+def test_a_sweep_sets_the_built_in_controller_against_one_of_your_own(tmp_path, seeds_run, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "mine.py").write_text(
+        "from cooperative.control import Controller, Demand\n"
+        "class Acc(Controller):\n"
+        "    def control(self, dt, ego, plan):\n"
+        "        return Demand(-1.5, 0.0)\n"
+    )
+    sweep = "--set", "controller=mine.py:Acc", "--sweep", "controller=default,mine.py:Acc"
+    result = json.loads(coop("campaign", *SHORT, *sweep, "--heats", 2, "--json").out)
+    braking = result["comparisons"][0]["measures"]["largest_acceleration_mps2"]
+    assert seeds_run == [1, 1, 2, 2]
+    assert braking["baseline_mean"] < 0.5 < 1.0 < braking["mean"]

@@ -149,3 +149,17 @@ def test_an_oscc_kit_can_be_the_output(shared_data, monkeypatch):
     bench.kit[1] = (0x83, magic + b"\x00\x01" + bytes(4))
     assert [frame.key for frame in bench.run(0.2, 1.0)] == [0x71, 0x91, 0x81] * 3
     assert bench.mode == Mode.DISENGAGED
+
+
+def test_signals_that_have_yet_to_come_are_named_only_if_they_stay_away():
+    profile = load_drive_profile("reference-car")
+    gate = Gate(profile.wiring, DbcMessages(profile.can))
+    told = [
+        (tick * TICK, event.reason)
+        for tick in range(100)
+        for event in gate.step(1.7e9 + tick * TICK, [], lambda *_: True).events
+        if event.reason
+    ]
+    ((at, reason),) = told
+    assert at == pytest.approx(1.0, abs=2 * TICK)
+    assert reason.startswith("the car does not tell speed")

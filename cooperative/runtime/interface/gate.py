@@ -17,6 +17,7 @@ from cooperative.runtime.interface.wiring import connect
 
 _QUIET = 2.0  # s without a warning, after which it is told again
 _LAPSE = 1.0  # s out of touch with the car, after which its actuators have let go by themselves
+_FIRST_FRAMES = 1.0  # s from the start in which the car is not yet expected to have told everything
 _NOTHING = (Commands(None, None),)
 
 
@@ -30,6 +31,7 @@ class Gate:
         self._interface = VehicleInterface(calibration)
         self._motor = SteeringMotor(calibration.steering)
         self._time: float | None = None
+        self._starting_until: float | None = None
         self._mode: Mode | None = None
         self._enabled = self._lapsed = False
         self._heard_at = -math.inf
@@ -85,9 +87,15 @@ class Gate:
 
     def _events(self, now: float, mode: Mode, warnings: dict[InterfaceWarning, None]) -> list[Event]:
         events = []
+        if self._starting_until is None:
+            self._starting_until = now + _FIRST_FRAMES
+        if InterfaceWarning.BAD_FEEDBACK not in warnings:  # from here on, a missing signal is a lost one
+            self._starting_until = -math.inf
         for warning in warnings:
+            lost = self.reader.lost(now) if warning is InterfaceWarning.BAD_FEEDBACK else None
+            if lost and now < self._starting_until:
+                continue
             if now - self._warned_at.get(warning, -math.inf) > _QUIET:
-                lost = self.reader.lost(now) if warning is InterfaceWarning.BAD_FEEDBACK else None
                 reason = f"the car does not tell {', '.join(lost)}" if lost else self._kit.explain(warning)
                 events.append(Event("health", "vehicle interface", reason))
             self._warned_at[warning] = now

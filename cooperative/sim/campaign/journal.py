@@ -19,7 +19,7 @@ JOURNAL_FORMAT = 1
 Job = tuple[str, int]  # a fingerprint, and a seed or the number of a case
 _PACKAGE = Path(__file__).parents[2]
 # The code that decides how a heat goes and how it is judged.
-_DECIDING = "actuation analysis/judge control geo its maneuvers perception planning sim stack"
+_DECIDING = "actuation analysis/judge control geo its maneuvers perception planning safety sim stack"
 
 
 class _Versioned(msgspec.Struct):

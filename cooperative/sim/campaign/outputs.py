@@ -18,7 +18,7 @@ def write_campaign(folder: Path, result: CampaignResult, records: Sequence[Seque
     """`records` holds the heats of each variant."""
     write_atomically(folder / "campaign.json", [msgspec.json.format(to_json(result), indent=2), "\n"])
     write_atomically(folder / "heats.csv", [_csv(result, records)])
-    write_atomically(folder / "report.html", [campaign_page(result)])
+    write_atomically(folder / "report.html", [campaign_page(result, records)])
 
 
 def _csv(result: CampaignResult, records: Sequence[Sequence[HeatRecord]]) -> str:

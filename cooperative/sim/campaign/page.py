@@ -1,11 +1,15 @@
-"""A campaign's report: plain tables that need no script."""
+"""A campaign's report: tables and plots that need no script."""
+
+from collections.abc import Sequence
 
 from cooperative.analysis.report.page import Html, join, page, section, table, tag
 from cooperative.analysis.wording import figure_words, quantity
+from cooperative.sim.campaign.comparison_page import comparison_sections
+from cooperative.sim.campaign.journal import HeatRecord
 from cooperative.sim.campaign.summary import CampaignResult, Rate, Spread, VariantSummary
 
 
-def campaign_page(result: CampaignResult) -> str:
+def campaign_page(result: CampaignResult, records: Sequence[Sequence[HeatRecord]]) -> str:
     title = f"Campaign: {result.scenario}"
     done = sum(variant.passed.of for variant in result.variants)
     failed = done - sum(variant.passed.count for variant in result.variants)
@@ -26,6 +30,8 @@ def campaign_page(result: CampaignResult) -> str:
         ),
         section("Heats passed", table(("Setting", "Conditions", "Passed", "0 to 100 %"), rates, id="rates")),
     ]
+    if result.comparisons:
+        body += comparison_sections(result, records)
     for variant in result.variants:
         body += _sections(variant, f": {variant.label}" if variant.label else "")
     return page(title, body)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from cooperative.analysis.outputs import make_folder
+from cooperative.sim.campaign.comparison import compare
 from cooperative.sim.campaign.journal import HeatRecord, Journal, failed_heat, fingerprint, record_heat
 from cooperative.sim.campaign.outputs import write_campaign
 from cooperative.sim.campaign.summary import CampaignResult, summarise
@@ -69,6 +70,10 @@ def run_campaign(
             variants=tuple(
                 summarise(variant.label, variant.scenario.file.conditions, heats_of, variant.command)
                 for variant, heats_of in zip(variants, records, strict=True)
+            ),
+            comparisons=tuple(
+                compare(variant.label, heats_of, variants[0].label, records[0])
+                for variant, heats_of in zip(variants[1:], records[1:], strict=True)
             ),
         )
         if any(records):

@@ -65,6 +65,31 @@ class VariantSummary(msgspec.Struct, frozen=True, kw_only=True):
     worst: tuple[WorstHeat, ...]
 
 
+class Difference(msgspec.Struct, frozen=True, kw_only=True):
+    """Of one measure from the baseline's, over the seeds on which both have it."""
+
+    pairs: int
+    baseline_mean: float
+    mean: float
+    difference: float
+    low: float | None  # the 95 % interval of that difference
+    high: float | None
+    higher: int  # the seeds on which the measure is higher than the baseline's
+    lower: int
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether the interval leaves out zero."""
+        return self.low is not None and self.high is not None and not self.low <= 0 <= self.high
+
+
+class Comparison(msgspec.Struct, frozen=True):
+    label: str
+    baseline: str  # the label of the first variant
+    passed: Difference | None  # of the share of heats; None if no seed has both
+    measures: dict[str, Difference]
+
+
 class CampaignResult(msgspec.Struct, frozen=True, kw_only=True):
     """The content of `campaign.json`."""
 
@@ -73,6 +98,7 @@ class CampaignResult(msgspec.Struct, frozen=True, kw_only=True):
     planned: int  # heats
     resumed: int  # of them were in the folder already
     variants: tuple[VariantSummary, ...]
+    comparisons: tuple[Comparison, ...] = ()  # of each later variant with the first
 
     @property
     def passed(self) -> bool:

@@ -95,6 +95,10 @@ class WiredCar(Car):
         self.can_port.send(VEHICLE_BUS, told)
         self.listen(now)
 
+    def cancel(self) -> None:
+        """The driver presses the button that asks for the car back."""
+        self._unit.cancel = True
+
     def release(self) -> None:
-        """The driver takes the car back."""
+        """The driver turns the switches off, which takes the car from a dead stack too."""
         self.plant.driver.pedal_switch = self.plant.driver.steering_switch = False

@@ -40,6 +40,9 @@ _FIRST_LEAD = 10.0  # s ahead for which a heat with an appointed time is first c
 _ENDING = 5.0  # s that the processes get to end by themselves
 _HOPELESS = 2.0  # s of lag at which the heat is given up: the backlog only makes the world slower
 _BEHIND = 0.2  # s of lag at which the cars begin to find their sensors stale
+_MISSED = 0.02  # share of its steps that a car may miss without a word
+_HANDING_BACK = 12  # steps for which a driver waits for the cancel button to work
+SLOWEST = 0.05  # times real time
 
 
 class Convoy:
@@ -70,6 +73,7 @@ class Convoy:
         self._clock = Clock.start(self._clock_settings)
         self._injected: deque[Fault | Mishap] = deque()
         self._strikes: list[Strike] = []
+        self._dismissed = False
 
     def inject(self, fault: Fault | Mishap) -> None:
         """Before the heat or during it. Its times count from the heat's start; a past one is now."""
@@ -90,14 +94,32 @@ class Convoy:
                     air, started = Air(opened.enter_context(PcapWriter(capture))), time.perf_counter()
                     lag = self._race(world, air, watch)
                     wall = time.perf_counter() - started
+                    # Before anything is closed, which takes time in which the cars would hear no sensor.
+                    self._dismiss()
                     break
             lead *= 3
             self._say(f"The cars were not ready at the appointed time. Starting again, {lead:.0f} s ahead.")
-        if lag > _BEHIND:
-            self._say(f"This machine fell {lag:.1f} s behind the clock; try fewer cars, or --speed 0.5.")
         seats = list(self.seats.values())
+        self._tell_of_missed_steps()
         world.radios.write_trust(self.out)
-        return conclude_convoy(world, seats, self._strikes, air, wall, command, self.out)
+        return conclude_convoy(world, seats, self._strikes, air, lag, wall, command, self.out)
+
+    def _fall_behind(self, world: World, name: str, lag: float) -> None:
+        reason = f"This machine is {lag:.1f} s behind the clock, so the cars find their sensors stale"
+        world.log(world.vehicles[0].id, Event("fault", name, reason))
+        self._say(f"At {world.t:.1f} s, {name}. {reason}; {self._cure}.")
+
+    def _tell_of_missed_steps(self) -> None:
+        struck = [strike.seat for strike in self._strikes]
+        for seat in self.seats.values():
+            tally = seat.tally()
+            if seat not in struck and tally.missed_steps > _MISSED * tally.steps:
+                missed = f"{tally.missed_steps} of {tally.missed_steps + tally.steps} steps"
+                self._say(f"Car {seat.car.label} fell behind the clock, and missed {missed}; {self._cure}.")
+
+    @property
+    def _cure(self) -> str:
+        return f"try fewer cars, or --speed {max(self._clock.speed / 2, SLOWEST):g}"
 
     def _build(self, opened: ExitStack, epoch: float) -> World:
         ports = count(self._first_port, PORTS if self._first_port else 0)
@@ -118,7 +140,7 @@ class Convoy:
             raise InputError(f"{self.scenario.source}: none of its cars runs `coop drive`; use `coop run`")
         for fault in self.scenario.file.faults:
             self._check(fault)
-        self.seats, self._strikes = {}, []
+        self.seats, self._strikes, self._dismissed = {}, [], False
         opened.callback(self._dismiss)
         for car in cars:
             name = re.sub(r"[^\w-]+", "-", car.label)
@@ -193,7 +215,11 @@ class Convoy:
         gc.freeze()
         while not world.steps or not (world.over or self.stopped or lag > _HOPELESS):
             time.sleep(clock.until(world.now))
-            lag = max(lag, clock.now() - world.now)
+            before, lag = lag, max(lag, clock.now() - world.now)
+            if before <= _BEHIND < lag:
+                self._fall_behind(world, "the world falls behind real time", lag)
+            if lag > _HOPELESS:
+                self._fall_behind(world, "the heat is given up", lag)
             if self.team is not None:
                 self.team.exchange(world)
             self._strike(world)
@@ -227,10 +253,19 @@ class Convoy:
 
     def _dismiss(self) -> None:
         """As on a track: each driver takes the car back, and then the computer is shut down."""
-        seats = self.seats.values()
+        if self._dismissed:
+            return
+        self._dismissed, seats = True, self.seats.values()
         try:
             for seat in seats:
-                seat.car.release()
+                seat.car.cancel()
+            for _ in range(_HANDING_BACK):
+                self._idle()
+                if not any(seat.car.signals.enabled for seat in seats):
+                    break
+            for seat in seats:
+                if seat.car.signals.enabled:
+                    seat.car.release()
             for _ in range(3):
                 self._idle()
             for seat in seats:

@@ -17,6 +17,7 @@ from cooperative.files.atomic import write_atomically
 from cooperative.runtime.interface.line import holder
 from cooperative.runtime.profile import load_drive_profile
 from cooperative.runtime.recording.reader import Recording
+from cooperative.runtime.tally import TALLY, Tally, read_tally
 from cooperative.sim.convoy.car import WiredCar
 
 _PR_SET_PDEATHSIG = 1
@@ -31,7 +32,7 @@ class Seat:
         self.process: subprocess.Popen[bytes] | None = None
         self.teammate_end: int | None = None  # a socket that the process inherits
         write_atomically(self.profile, [profile_text])
-        for earlier in ("drive.mcap", "drive.pcap", "drive.log"):
+        for earlier in ("drive.mcap", "drive.pcap", "drive.log", TALLY):
             (folder / earlier).unlink(missing_ok=True)
         self._wiring = load_drive_profile(self.profile).wiring
         car.reserved.close()
@@ -64,6 +65,10 @@ class Seat:
     def is_busy(self) -> bool:
         """Whether a process of ours is still there: the stack, or the interface that outlives it."""
         return self.process is not None and (self.process.poll() is None or holder(self._wiring) is not None)
+
+    def tally(self) -> Tally:
+        """Once its process has ended."""
+        return read_tally(self.folder)
 
     def last_words(self) -> str:
         lines = (self.folder / "drive.log").read_text(errors="replace").splitlines()

@@ -84,6 +84,7 @@ class DriveByWire:
         }
         self._released = self._signals = released
         self._ticks = 0
+        self.cancel = False  # the driver holds that button
         self.commanded_at = -math.inf
 
     def tell(
@@ -99,6 +100,7 @@ class DriveByWire:
             "PEDALS": {name.upper(): told[name] for name in pedals},
             "BUTTONS": {
                 "ENGAGE": engage,
+                "CANCEL": self.cancel,
                 "SET_SPEED_VALID": car.set_speed is not None,
                 "SET_SPEED": car.set_speed or 0.0,
                 "SET_SPEED_RATE": car.set_speed_rate,

@@ -1,5 +1,6 @@
 """The judge of `coop run`, and what only a convoy can be judged on."""
 
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -24,6 +25,7 @@ def conclude_convoy(
     seats: Sequence[Seat],
     strikes: Sequence[Strike],
     air: Air,
+    lag: float,
     wall: float,
     command: str,
     out: Path,
@@ -40,6 +42,12 @@ def conclude_convoy(
         measures["fallback_delay"] = max(delays) if len(delays) == len(struck) else None
         limits["fallback_delay"] = FALLBACK_LIMIT
     criteria, figures = judge(measures, limits)
+    tallies = [seat.tally() for seat in seats]
+    refused = sum((Counter(tally.refused) for tally in tallies), Counter[str]())
+    for name, count in sorted(refused.items()):
+        figures[f"refused_{name}"] = result.figures.get(f"refused_{name}", 0.0) + count
+    figures["behind_the_clock_s"] = round(lag, 3)
+    figures["missed_steps"] = float(sum(tally.missed_steps for tally in tallies))
     events = [
         HeatEvent(round(t, 2), seat.car.id, event.kind, event.name, event.reason, event.other, event.value)
         for seat in seats

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import re
 import shutil
 import signal
 import socket
@@ -18,6 +19,7 @@ from cooperative.sim.campaign import workers
 from tests.cli.command import SHORT, refusal
 
 _LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+PROGRESS = re.compile(r".*: \d+ of \d+ heats after \d+ s\n")
 
 
 class Rig:
@@ -88,7 +90,7 @@ def test_no_heat_is_lost_or_run_twice_through_ctrl_c_kill_9_and_a_killed_worker(
     campaign = rig.campaign("--jobs", 1)
     rig.wait(held=1, finished=1)
     os.killpg(campaign.pid, signal.SIGINT)  # as a terminal does
-    _, err = campaign.communicate(timeout=300)
+    err = PROGRESS.sub("", campaign.communicate(timeout=300)[1])
     assert (campaign.returncode, err.count("\n")) == (130, 1)
     assert "the same command resumes" in err
     assert "1 of 6 heats run" in (rig.folder / "report.html").read_text(encoding="utf-8")
@@ -113,7 +115,7 @@ def test_a_dask_cluster_survives_a_killed_worker_and_a_killed_scheduler_loses_no
     rig.until(lambda: card.exists() and card.read_text().rstrip().endswith("}"))
     address = json.loads(card.read_text())["address"]
     campaign = rig.campaign("--scheduler", address)
-    assert "no workers yet" in campaign.stderr.readline()
+    assert "no workers yet" in next(line for line in campaign.stderr if not PROGRESS.match(line))
     pids = [rig.start("dask", "worker", address, *_LOOPBACK, "--nthreads", 1, "--no-nanny").pid for _ in "ab"]
     rig.until(lambda: rig.held() == set(pids))
     os.kill(pids[0], signal.SIGKILL)
@@ -125,7 +127,7 @@ def test_a_dask_cluster_survives_a_killed_worker_and_a_killed_scheduler_loses_no
     campaign = rig.campaign("--scheduler", address, "--heats", 8)
     rig.until(lambda: pids[1] in rig.held())
     scheduler.kill()
-    _, err = campaign.communicate(timeout=300)
+    err = PROGRESS.sub("", campaign.communicate(timeout=300)[1])
     assert (campaign.returncode, err) == (
         2,
         f"coop: {address}: the scheduler is lost; the same command resumes\n",
