@@ -131,6 +131,7 @@ class Journal(Generic[Record]):
                 self.heats[record.job] = record
 
     def add(self, record: Record) -> None:
+        self.heats[record.job] = record  # first, or Ctrl-C during the write would keep it out of the report
         try:
             with self._path.open("ab") as file:
                 file.write(b"\n" * self._ends_cut + msgspec.json.encode(record) + b"\n")
@@ -141,4 +142,3 @@ class Journal(Generic[Record]):
                 f"{self._path}: cannot write it ({error.strerror}); make room and run again"
             ) from None
         self._ends_cut = False
-        self.heats[record.job] = record
