@@ -41,6 +41,9 @@ class MembershipStage(Stage):
             )
         self.entrants = self._line_up(rng)
         self._check(table.cues)
+        limits = [one.settings.planning.membership.size_limit for one in self.entrants if _takes_part(one)]
+        # The first cue waits until the grid has become a platoon.
+        self._first_size, self._formed = min([len(limits), *limits]), False
         self.settle(self.entrants, table.speed * self.duration, rng)
         self._said: dict[int, tuple[float, Membership]] = {}
         self._errands: list[Errand] | None = None
@@ -102,7 +105,8 @@ class MembershipStage(Stage):
         # A driver gets level with the place while earlier cues still run.
         for errand in {errand.car: errand for errand in reversed(errands)}.values():
             errand.line_up()
-        if errands and moment.t >= errands[0].cue.at and errands[0].step(moment.t, platoons):
+        self._formed = self._formed or len(platoons.whole(self.vehicles[0].id)) >= self._first_size
+        if self._formed and errands and moment.t >= errands[0].cue.at and errands[0].step(moment.t, platoons):
             done = errands.pop(0)
             done.car.tell(Event("state", "cue fulfilled", done.cue.does + " refused" * done.cue.refused))
             self._fulfilled_at = math.inf if errands else moment.t
@@ -118,3 +122,7 @@ class MembershipStage(Stage):
             "platoon_disputes": self._platoons().disputes(),
             "over_size_limit": self._too_large,
         }
+
+
+def _takes_part(entrant: Entrant) -> bool:
+    return entrant.driver == "stack" and entrant.mission.membership != "off"
