@@ -33,6 +33,7 @@ _LASTING = 3.0  # times an error that is the same in every scan, so that averagi
 _BIAS_STEP = 0.6  # m between two CAMs, beyond their own noise, that only a jump of the receiver explains
 _WANDER = 0.06  # m by which a standing point may seem to move, for each metre driven since the last scan
 _SIZE_GAIN = 0.2  # of each measured size
+_SLIP_GAIN = 0.7  # of each measured angle between a body and its course
 _SIZES = {"truck": (12.0, 2.5), "motorcycle": (2.2, 0.9), "bicycle": (1.8, 0.7), "pedestrian": (0.6, 0.6)}
 _NEVER = -math.inf
 
@@ -209,13 +210,13 @@ class Track:
             (measurement.velocity[0] - speed * ahead, speed_std, {SPEED: ahead, HEADING: -lever * aside}),
             (measurement.velocity[1] - speed * aside, sideways_std, {SPEED: aside, HEADING: lever * ahead}),
         ]
+        turn: float | None = None
         if measurement.heading is not None:
             # A sensor cannot tell a box's front from its back.
             turn = math.remainder(measurement.heading - heading, math.tau if measurement.biased else math.pi)
             if measurement.biased or abs(speed) < MOVING:
                 rows.append((turn, _HEADING_STD, {HEADING: 1.0}))
-                turn = 0.0
-            self.slip += _SIZE_GAIN * (turn - self.slip)
+                turn, self.slip = None, self.slip * (1 - _SIZE_GAIN)
         if measurement.yaw_rate is not None:
             rows.append((measurement.yaw_rate - yaw_rate, _YAW_RATE_STD, {YAW_RATE: 1.0}))
         if measurement.acceleration is not None:
@@ -228,6 +229,9 @@ class Track:
                     axis, axis, max(kalman.covariance(axis, axis), measurement.shared_std**2)
                 )
         self._refresh()
+        if turn is not None:  # a new course does not turn the body that was measured
+            slip = turn - wrap_angle(self.heading - heading)
+            self.slip += _SLIP_GAIN * (slip - self.slip)
         self.has_moved = self.has_moved or abs(self.speed) > MOVING
 
     def _allow_for_the_bearing(self, seen_from: tuple[float, float]) -> None:

@@ -19,6 +19,7 @@ REACH = 250.0  # m; nothing farther ahead is reacted to
 _TIME_APART = 0.25  # s by which two that pass one place must miss each other
 _CROSSING = 2.0  # m/s across the road; no swerve within a lane is as fast
 _BRISK = 1.0  # m/s sideways, at which that time is margin enough
+_OVERSHOOT = 1.2  # times the true speed, which a track shows of a sideways move that has just begun
 _OVERLAP = 0.5  # m by which a vehicle must stay in our path to vouch for the way beyond it
 
 
@@ -97,7 +98,7 @@ def _foreseen(distances: SafeDistances, ego: Ego, other: Neighbour, apart: float
             return None
     needed = _needed(distances, ego, other, enters_in)
     # Where the brakes cannot keep us behind it, they would only keep us beside it for longer.
-    if needed > distances.brakes and (passed_in < touches_in + _TIME_APART or other.offset < 0):
+    if needed > distances.brakes and (passed_in < _OVERSHOOT * touches_in + _TIME_APART or other.offset < 0):
         return None
     return Threat(other, max(enters_in, STEP_ALLOWANCE), needed)
 
