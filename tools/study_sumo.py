@@ -175,12 +175,12 @@ def compare(rows: Sequence[tuple[str, Heats, Heats | None]]) -> None:
 
 
 def a10(study: Study) -> None:
+    # The shares spread our cars out, and let each seed choose others.
     variants = {
-        "entering": [f"sumo.via={json.dumps(ENTRIES)}"],
-        "leaving": [f"sumo.via={json.dumps(EXITS)}"],
-        "through": ["sumo.via=[]", f"sumo.avoid={json.dumps(ENTRIES + EXITS)}", 'sumo.ids=["veh_mw*"]'],
+        "entering": ["cars=3", "sumo.share=0.5", f"sumo.via={json.dumps(ENTRIES)}"],
+        "leaving": ["cars=3", "sumo.share=0.8", f"sumo.via={json.dumps(EXITS)}"],
+        "through": ["cars=12", "sumo.share=0.25", "sumo.via=[]", 'sumo.ids=["veh_mw*"]'],
     }
-    variants = {label: ["cars=4", *own] for label, own in variants.items()}
     drive(study, "The A10", "sumo-a10", variants, study.options.km)
 
 
