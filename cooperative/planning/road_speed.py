@@ -66,7 +66,7 @@ class RoadSpeed:
 
     def profile(self, start: float, count: int) -> Values:
         """The same for each of so many samples of the road."""
-        return self._for_bends.take(np.arange(count) + int(start / SPACING), mode="clip")
+        return np.asarray(self._for_bends.take(np.arange(count) + int(start / SPACING), mode="clip"))
 
     def _for_limits(self, scene: Scene) -> float:
         """A lower limit is met where it begins."""
