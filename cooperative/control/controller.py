@@ -8,7 +8,7 @@ from cooperative.control.steering import front_wheel_angle
 from cooperative.geo.geometry import Geometry
 from cooperative.geo.road import Road
 from cooperative.perception import Ego
-from cooperative.planning import Plan, Spacing
+from cooperative.planning import Plan, Reason, Spacing
 from cooperative.safety import Assumptions, SafeDistances
 
 
@@ -30,6 +30,7 @@ class Demand(msgspec.Struct, frozen=True):
     front_wheel_angle: float
     headway: float | None = None  # the one in use, for the iCLCM
     emergency: bool = False
+    reason: Reason | None = None  # what bound the acceleration; without one, the stack names the controller
 
 
 class Controller:
@@ -51,4 +52,5 @@ class Controller:
             front_wheel_angle(ego, plan.path, self.context.road, self.context.geometry),
             longitudinal.headway.value,
             longitudinal.emergency,
+            longitudinal.reason,
         )

@@ -1,11 +1,12 @@
 """One acceleration from a plan: the smallest that cruising, each target and the stop line ask for."""
 
 from cooperative.control import braking
+from cooperative.control.binding import Binding, reason_for
 from cooperative.control.following import Follower, announced_acceleration, dead_beat, limited_error
 from cooperative.control.headway import Headway
 from cooperative.control.settings import ControlSettings
 from cooperative.perception import Ego
-from cooperative.planning import Neighbour, Plan, Role, Spacing, Target
+from cooperative.planning import Cause, Neighbour, Plan, Reason, Role, Spacing, Target
 from cooperative.safety import SafeDistances
 from cooperative.safety.kinematics import after, needed_deceleration
 
@@ -18,6 +19,7 @@ _LAST_GAP = 2.0  # m left to an object that was doubted
 _KEPT_SHARE, _KEPT_TIME = 0.25, 0.15  # of a gap that is too small already, the share and seconds left to use
 _STOP_MARGIN = 0.3  # m outside the standstill distance that emergency braking aims at
 _CALM = 0.4  # of the comfort limit: an emergency lasts until no more than this is needed
+_NOTICEABLE = 0.3  # m/s² of braking beyond what is wanted, from which it is put down to the earlier cause
 
 
 class Longitudinal:
@@ -40,6 +42,7 @@ class Longitudinal:
         self.headway = Headway(spacing.headway, settings.following)
         self.command = 0.0
         self.emergency = False
+        self.reason = Reason(Cause.CRUISE, 0.0)
 
     def step(self, dt: float, ego: Ego, plan: Plan) -> float:
         followed = [target for target in plan.targets if target.role is not Role.DOUBTED]
@@ -47,19 +50,31 @@ class Longitudinal:
         headway = self._headway(dt, ego, plan.ahead)
         wanted = self._cruise(ego, plan)
         needed: float = -(plan.acceleration or 0.0)
+        wanted_for: Binding = "cruise"
+        needed_for: Binding = "cruise"
         for target in followed:
-            wanted = min(wanted, self._follow(dt, ego, target, headway))
+            if (asked := self._follow(dt, ego, target, headway)) < wanted:
+                wanted, wanted_for = asked, target
         for target in plan.targets:
-            needed = max(needed, self._needed(ego, target))
-            if target.role is Role.DOUBTED:
-                wanted = min(wanted, self._approach_doubted(ego, target.vehicle, plan.speed))
+            if (takes := self._needed(ego, target)) > needed:
+                needed, needed_for = takes, target
+            doubted = target.role is Role.DOUBTED
+            if doubted and (asked := self._approach_doubted(ego, target.vehicle, plan.speed)) < wanted:
+                wanted, wanted_for = asked, target
         if plan.stop_in is not None:
             driven, speed = self._after_reaction(ego)
-            for_line = braking.stop_at_line(plan.stop_in - driven, speed, plan.stop_deceleration)
-            wanted = min(wanted, for_line)
+            if (asked := braking.stop_at_line(plan.stop_in - driven, speed, plan.stop_deceleration)) < wanted:
+                wanted, wanted_for = asked, "line"
             # The last metre is worth no jolt: every stop line has a margin behind it.
-            needed = max(needed, needed_deceleration(plan.stop_in + 1.0 - driven, speed, 0.0, 0.0))
-        self.command = self._limited(dt, ego, wanted, needed)
+            if (takes := needed_deceleration(plan.stop_in + 1.0 - driven, speed, 0.0, 0.0)) > needed:
+                needed, needed_for = takes, "line"
+        goal = self._limited(wanted, needed)
+        self.command = self._smoothed(dt, ego, goal)
+        if self.command < min(goal, 0.0) - _NOTICEABLE:
+            self.reason = Reason(self.reason.cause, self.command, self.reason.vehicle, easing=True)
+        else:
+            urgent = self.emergency and needed > min(self._comfort, -wanted)
+            self.reason = reason_for(plan, needed_for if urgent else wanted_for, self.command)
         return self.command
 
     def _headway(self, dt: float, ego: Ego, ahead: Neighbour | None) -> float:
@@ -143,16 +158,17 @@ class Longitudinal:
             max(-coming, 0.0),
         )
 
-    def _limited(self, dt: float, ego: Ego, wanted: float, needed: float) -> float:
-        limits = self._settings.limits
+    def _limited(self, wanted: float, needed: float) -> float:
         self.emergency = needed > self._comfort * (_CALM if self.emergency else 1.0)
         if self.emergency:
             beyond_firm = max(needed - _FIRM, 0.0)
             reserve = min(needed * _RESERVE, _FIRM + 2 * beyond_firm)
             hardest = min(reserve, self._hardest) if needed > self._comfort else self._comfort
-            wanted = max(min(wanted, -needed), -hardest)
-        else:
-            wanted = min(max(wanted, -self._comfort), self._comfort)
+            return max(min(wanted, -needed), -hardest)
+        return min(max(wanted, -self._comfort), self._comfort)
+
+    def _smoothed(self, dt: float, ego: Ego, wanted: float) -> float:
+        limits = self._settings.limits
         previous = max(self.command, _HOLD) if ego.speed < _STANDING / 3 else self.command
         fall = limits.emergency_jerk if self.emergency else limits.jerk
         rise = limits.emergency_jerk / 4 if previous < -self._comfort else limits.jerk

@@ -8,11 +8,13 @@ from cooperative.planning.membership.settings import PlatoonStatus
 from cooperative.planning.merge.planner import MergePlanner
 from cooperative.planning.plan import Intent, PathPoint, Plan, Planner, Role, Target
 from cooperative.planning.platoon import PlatoonPlanner
+from cooperative.planning.reason import Cause, Reason
 from cooperative.planning.route import RoutePlanner
 from cooperative.planning.scene import Neighbour, Scene
 from cooperative.planning.settings import PlanningSettings, Spacing
 
 __all__ = [
+    "Cause",
     "Colour",
     "Context",
     "Crossing",
@@ -28,6 +30,7 @@ __all__ = [
     "PlanningSettings",
     "PlatoonPlanner",
     "PlatoonStatus",
+    "Reason",
     "Role",
     "RoutePlanner",
     "Scene",

@@ -11,6 +11,7 @@ from cooperative.planning.lane import LaneDriver
 from cooperative.planning.machine import Rule, TableMachine
 from cooperative.planning.plan import Plan, Role, Target
 from cooperative.planning.priority import INTENTIONS, PriorityWatch
+from cooperative.planning.reason import Cause
 from cooperative.planning.scene import Neighbour, Scene
 
 _LAST_PLAN = 1.5  # s before the zone; closer in, the polynomial would amplify noise, so the speed is held
@@ -74,8 +75,10 @@ class IntersectionPlanner(TableMachine):
         wanted = max(settings.centre_line_margin - spare, 0.0)
         # The junction has no shoulder, so the car gives up half its margin at most, and only in a meeting.
         wary = not scene.ego.sees_lane and self._meeting(scene)
-        plan = self._driver.plan(scene, in_zone_speed, -min(wanted, spare / 2) * wary)
-        plan.speed = 0.0 if self.state == "waiting" else min(plan.speed, in_zone_speed)
+        plan = self._driver.plan(scene, in_zone_speed, -min(wanted, spare / 2) * wary, Cause.SPEED_LIMIT)
+        plan.limit_speed(in_zone_speed, Cause.SPEED_LIMIT)
+        if self.state == "waiting":
+            plan.set_speed(0.0, Cause.START)
         if self.state == "approaching":
             self._approach(plan)
         elif self.state in ("giving-way", "stopped"):
@@ -117,18 +120,18 @@ class IntersectionPlanner(TableMachine):
         speed = max(ego.speed + ego.acceleration * lag, 0.0) if ego.speed > _STANDING else 0.0
         distance = -self._into_zone() - (ego.speed + speed) / 2 * lag
         duration = self._arrive_at - self._scene.now - lag
-        plan.speed = final_speed
+        plan.set_speed(final_speed, Cause.ARRIVAL)
         if distance < final_speed * _LAST_PLAN:
             # Too fast breaks a rule and too slow does not, so an excess counts twice.
             correction = 1.5 * (final_speed - speed - max(ego.speed - final_speed, 0.0))
-            plan.acceleration = min(max(correction, -settings.approach_acceleration), 1.0)
+            plan.accelerate(min(max(correction, -settings.approach_acceleration), 1.0), Cause.ARRIVAL)
             return
         limits = settings.approach_acceleration, self._crossing.junction.speed_limit
         arrival = plan_arrival(distance, speed, final_speed, max(duration, _LAST_PLAN / 2))
         if arrival.reverses() and speed < 1.0 and duration > distance / final_speed:
-            plan.speed = 0.0  # too early: wait here
+            plan.set_speed(0.0, Cause.ARRIVAL)  # too early: wait here
         elif duration > 0 and not arrival.too_fast(*(limit * _LIMIT_SLACK for limit in limits)):
-            plan.acceleration = arrival.acceleration(0.0)
+            plan.accelerate(arrival.acceleration(0.0), Cause.ARRIVAL)
         else:
             later = earliest_arrival(distance, speed, final_speed, max(duration, _LAST_PLAN), *limits)
             self._miss_the_time(None if later is None else self._scene.now + lag + later)
@@ -150,13 +153,12 @@ class IntersectionPlanner(TableMachine):
             conflicts.append(self._crossing.junction.left_turn_conflict - _ONCOMING_LENGTH)
         if conflicts:
             line = min(conflicts) - settings.safety_distance - settings.position_margin
-            if plan.stop_in is None or line - self._front() < plan.stop_in:  # a red light may be nearer
-                plan.stop_in, plan.stop_deceleration = line - self._front(), settings.stop_deceleration
+            plan.stop_within(line - self._front(), Cause.JUNCTION, settings.stop_deceleration)
         projection = self._priority_abreast()
         if projection is not None and plan.stop_in is not None and not priority.passed:
             plan.targets.append(Target(projection, Role.PARTNER))
             # Slowing early keeps the car rolling, so it leaves the zone sooner than from a stop at the line.
-            plan.speed = min(plan.speed, max(plan.stop_in / priority.time_to_pass(), _CRAWL))
+            plan.limit_speed(max(plan.stop_in / priority.time_to_pass(), _CRAWL), Cause.JUNCTION)
 
     def _priority_abreast(self) -> Neighbour | None:
         """Its projection on our route, while it is under way and about as near to the junction as we are."""

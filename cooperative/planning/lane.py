@@ -11,6 +11,7 @@ from cooperative.planning.junctions.right_of_way import RightOfWay
 from cooperative.planning.lane_change import LateralPath
 from cooperative.planning.lights.approach import LightApproach
 from cooperative.planning.plan import PathPoint, Plan, Role, Target
+from cooperative.planning.reason import Cause
 from cooperative.planning.road_speed import RoadSpeed
 from cooperative.planning.scene import Neighbour, PlacedHazard, Scene
 from cooperative.planning.verge import Verge
@@ -65,7 +66,9 @@ class LaneDriver:
         """The next roadworks that we have not left behind."""
         return roadworks(scene)
 
-    def plan(self, scene: Scene, speed: float, shift: float | None = None) -> Plan:
+    def plan(
+        self, scene: Scene, speed: float, shift: float | None = None, cause: Cause = Cause.CRUISE
+    ) -> Plan:
         """`shift` is how far left of the lane's centre to drive. On GNSS alone we shy from traffic."""
         ego, settings = scene.ego, self._settings
         if not scene.engaged:
@@ -76,17 +79,20 @@ class LaneDriver:
         if shift != self._shift.goal:
             self._shift.move(ego.along, shift, self.change_length(ego.speed) * 0.7)
         plan = Plan(speed=speed, path=self._path_at(ego.along), targets=self._targets(scene))
+        plan.set_speed(speed, cause)
         if not self.settled(scene):
             plan.turn_signal = self._signal
         works = self.roadworks(scene)
         if works is not None:
-            plan.speed = min(speed, works.hazard.speed_limit or speed)
+            plan.limit_speed(works.hazard.speed_limit or speed, Cause.SPEED_LIMIT)
         ahead = plan.ahead
         if plan.speed > 0 and ahead and ahead.gap_ahead < settings.platoon_reach and ahead.speed > _STANDING:
-            plan.speed += settings.catch_up
-        plan.stop_in = self.lane_ends_in = self._room_in_lane(scene, works)
+            plan.set_speed(plan.speed + settings.catch_up)
+        self.lane_ends_in = self._room_in_lane(scene, works)
+        if self.lane_ends_in is not None:
+            plan.stop_within(self.lane_ends_in, Cause.LANE_END)
         if plan.turn_signal:
-            plan.speed = min(plan.speed, self._change_speed)
+            plan.limit_speed(self._change_speed, Cause.LANE_CHANGE)
         self._road_speed.shape(scene, plan)
         self._lights.shape(scene, plan)
         self._right_of_way.shape(scene, plan)

@@ -1,12 +1,13 @@
 """What a planner asks of the controllers, and what it tells the other cars."""
 
 import enum
-from typing import Protocol
+from typing import Literal, Protocol
 
 import msgspec
 
 from cooperative.its import Intention, Membership, Platoon
 from cooperative.planning.membership.settings import PlatoonStatus
+from cooperative.planning.reason import Cause
 from cooperative.planning.scene import Neighbour, Scene
 
 
@@ -45,7 +46,10 @@ class Intent(msgspec.Struct):
 
 
 class Plan(msgspec.Struct, kw_only=True):
-    """The controllers take the smallest acceleration that any of these asks for."""
+    """The controllers take the smallest acceleration that any of these asks for.
+
+    The methods set a field together with its cause. One that is assigned directly is put down to the planner.
+    """
 
     speed: float  # m/s to cruise at
     path: PathPoint
@@ -60,6 +64,30 @@ class Plan(msgspec.Struct, kw_only=True):
     intent: Intent = msgspec.field(default_factory=Intent)
     membership: Membership | None = None  # to send
     platoon: PlatoonStatus | None = None  # once the mission or the driver has asked for one
+    causes: dict[str, tuple[float, Cause]] = {}  # by field, with the value that the cause explains
+
+    def set_speed(self, speed: float, cause: Cause | None = None) -> None:
+        """Without a cause, the earlier one stays."""
+        self.causes["speed"] = speed, cause or self.cause_of("speed")
+        self.speed = speed
+
+    def limit_speed(self, speed: float, cause: Cause) -> None:
+        if speed < self.speed:
+            self.set_speed(speed, cause)
+
+    def accelerate(self, acceleration: float, cause: Cause) -> None:
+        self.acceleration, self.causes["acceleration"] = acceleration, (acceleration, cause)
+
+    def stop_within(self, distance: float, cause: Cause, deceleration: float | None = None) -> None:
+        """A line that is nearer already stays."""
+        if self.stop_in is None or distance < self.stop_in:
+            self.stop_in, self.causes["stop_in"] = distance, (distance, cause)
+            if deceleration is not None:
+                self.stop_deceleration = deceleration
+
+    def cause_of(self, field: Literal["speed", "acceleration", "stop_in"]) -> Cause:
+        given = self.causes.get(field)
+        return given[1] if given is not None and given[0] == getattr(self, field) else Cause.PLANNER
 
     @property
     def ahead(self) -> Neighbour | None:

@@ -8,6 +8,7 @@ from cooperative.planning.lane import LaneDriver
 from cooperative.planning.machine import Rule, TableMachine
 from cooperative.planning.membership.driving import Platooning
 from cooperative.planning.plan import Plan
+from cooperative.planning.reason import Cause
 from cooperative.planning.scene import Scene
 
 _MOVING = 1.0  # m/s
@@ -81,9 +82,10 @@ class PlatoonPlanner:
         speed = 0.0 if waiting else self.set_speed(scene)
         if self.corridor.open:
             speed = min(speed, self.context.settings.corridor.speed)
-            plan = self.driver.plan(scene, speed, self.corridor.shift(self.driver.lane, scene.ego.sees_lane))
+            shift = self.corridor.shift(self.driver.lane, scene.ego.sees_lane)
+            plan = self.driver.plan(scene, speed, shift, Cause.CORRIDOR)
         else:
-            plan = self.driver.plan(scene, speed)
+            plan = self.driver.plan(scene, speed, cause=Cause.START if waiting else Cause.CRUISE)
         plan.state = self.corridor.state if self.corridor.open else self.heat.state
         wish = self.platooning.step(scene, plan, self.wish(scene))
         self.change.step(scene, plan, wish, self.may_manoeuvre(scene))

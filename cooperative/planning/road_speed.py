@@ -8,6 +8,7 @@ from cooperative.geo.line import Values
 from cooperative.geo.road import SPACING
 from cooperative.planning.context import Context
 from cooperative.planning.plan import Plan
+from cooperative.planning.reason import Cause
 from cooperative.planning.scene import Scene
 
 _SLOWING = 1.0  # m/s² with which a bend is approached
@@ -48,13 +49,13 @@ class RoadSpeed:
     def shape(self, scene: Scene, plan: Plan) -> None:
         along, speed = scene.ego.along, scene.ego.speed
         for_bends = self._between(along, along + speed * (self._context.reaction_time + _CRUISE_LAG))
-        plan.speed = min(plan.speed, self._for_limits(scene), for_bends)
+        plan.limit_speed(self._for_limits(scene), Cause.SPEED_LIMIT)
+        plan.limit_speed(for_bends, Cause.BEND)
         if speed - for_bends > _FAR_TOO_FAST:
-            plan.acceleration = -min(_BEND_GAIN * (speed - for_bends), _HARDEST_FOR_A_BEND)
+            plan.accelerate(-min(_BEND_GAIN * (speed - for_bends), _HARDEST_FOR_A_BEND), Cause.BEND)
         if (turn := next((place for place in self._too_tight if place > along), None)) is not None:
             room = turn - along - self._context.geometry.length
-            if plan.stop_in is None or room < plan.stop_in:
-                plan.stop_in = room
+            plan.stop_within(room, Cause.TIGHT_TURN)
             if room < speed * _TOLD_AHEAD + self._context.geometry.length:
                 plan.question = "The turn ahead is too tight for this vehicle. Take over."
 

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable, Sequence
 
+from msgspec.structs import replace
+
 from cooperative.actuation import Blinker, ControlCommand, Mode, SpeedReference, StateCommand
 from cooperative.control import ControlContext, Controller, Demand
 from cooperative.events import Event
@@ -12,12 +14,14 @@ from cooperative.perception.sharing import sensor_views
 from cooperative.perception.start_line import StartLine
 from cooperative.perception.world_model import WorldModel
 from cooperative.planning import (
+    Cause,
     Context,
     IntersectionPlanner,
     MergePlanner,
     Plan,
     Planner,
     PlatoonPlanner,
+    Reason,
     RoutePlanner,
     Scene,
 )
@@ -51,6 +55,16 @@ _TRUCK_LENGTH = 8.0  # m
 _NO_REQUEST = DriverRequest()
 
 
+def _explained(demand: Demand, scene: Scene) -> Demand:
+    """A user's controller may give no reason, or change the acceleration that the built-in one explained."""
+    reason = demand.reason
+    if scene.engaged and isinstance(reason, Reason) and reason.acceleration == demand.acceleration:
+        return demand
+    return replace(
+        demand, reason=Reason(Cause.CONTROLLER if scene.engaged else Cause.DRIVER, demand.acceleration)
+    )
+
+
 class Stack:
     def __init__(
         self, setup: Setup, planner: PlannerFactory | None = None, controller: ControllerFactory | None = None
@@ -58,6 +72,7 @@ class Stack:
         profile, settings = setup.profile, setup.settings
         self.setup = setup
         self.shed_frames = 0  # dropped unread, because a step brought too many
+        self.given: tuple[float, Inputs] | None = None  # to the last step, for whoever logs it
         self._events: list[Event] = []
         self.station = self._station(setup.station_id)
         self._ego_filter = EgoFilter(setup.road, profile.geometry, profile.sensors)
@@ -90,7 +105,7 @@ class Stack:
     def step(self, now: float, inputs: Inputs) -> Outputs:
         """`now` is Unix time. Call it every `PERIOD`."""
         dt = PERIOD if self._time is None else min(max(now - self._time, 0.0), _LONGEST_STEP)
-        self._time = now
+        self._time, self.given = now, (now, inputs)
         request = inputs.request or _NO_REQUEST
         if self._team is None and request.team is not None:
             self._team = Teamwork(self.setup, now, self._engaged, self._events)
@@ -121,7 +136,7 @@ class Stack:
             demand = team.share(scene, demand, request, level)
         demand = self._engagement.restrain(ego, demand)
         steers = self._engaged and not (team and team.driver_steers)
-        demand = self._guarding.check(dt, scene, demand, steers)
+        demand = _explained(self._guarding.check(dt, scene, demand, steers), scene)
         ours = steers and not (team and team.external_drives)
         angle = self._guarding.trimmed(dt, scene, demand.front_wheel_angle, ours)
         blinker = Blinker.HAZARD if level is Level.STOPPING else _BLINKERS[plan.turn_signal]
@@ -282,10 +297,11 @@ class Stack:
         if self._team is not None:
             self._team.shape(self._context, scene, plan)
         if level is Level.STOPPING and self._supervisor is not None:
-            plan.speed, plan.acceleration = 0.0, -self._supervisor.deceleration
+            plan.set_speed(0.0, Cause.MINIMUM_RISK)
+            plan.accelerate(-self._supervisor.deceleration, Cause.MINIMUM_RISK)
             plan.state = level.value
-        if request.brake is not None and request.brake > 0:
-            plan.acceleration = min(-request.brake, plan.acceleration or 0.0)
+        if request.brake is not None and request.brake > max(-(plan.acceleration or 0.0), 0.0):
+            plan.accelerate(-request.brake, Cause.BRAKE_REQUEST)
         self._focus = {target.vehicle.key for target in plan.targets}
         return plan
 

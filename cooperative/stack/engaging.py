@@ -15,7 +15,7 @@ from cooperative.events import Event
 from cooperative.geo.geometry import Geometry
 from cooperative.geo.road import Road
 from cooperative.perception import Ego
-from cooperative.planning import Plan
+from cooperative.planning import Cause, Plan, Reason
 from cooperative.settings import NonNegative, Positive, Settings
 from cooperative.stack.health import Level
 from cooperative.stack.messages import DriverRequest
@@ -94,8 +94,8 @@ class Engagement:
         room = _room(ego, self._road, self._geometry, settings)
         near = room < _stopping_distance(ego, settings) + _LOOK_AHEAD * max(ego.speed, settings.creep_speed)
         near &= settings.checked
-        if near and (plan.stop_in is None or room < plan.stop_in):
-            plan.stop_in, plan.stop_deceleration = room, settings.end_deceleration
+        if near:
+            plan.stop_within(room, Cause.ROAD_END, settings.end_deceleration)
         if near and not self._told_of_end:
             self._events.append(Event("health", "the road ends", f"stopping in {max(room, 0.0):.0f} m"))
         self._told_of_end |= near
@@ -106,7 +106,9 @@ class Engagement:
         if not self._creeps(ego):
             return demand
         most = _CREEP_GAIN * (self._settings.creep_speed - ego.speed - _ANSWER * max(ego.acceleration, 0.0))
-        return replace(demand, acceleration=min(demand.acceleration, most), front_wheel_angle=0.0)
+        if most < demand.acceleration:
+            demand = replace(demand, acceleration=most, reason=Reason(Cause.NO_HEADING, most))
+        return replace(demand, front_wheel_angle=0.0)
 
     def _creeps(self, ego: Ego) -> bool:
         """A fast car, whose filter has only just started again, knows its heading within a few fixes."""

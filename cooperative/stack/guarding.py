@@ -3,9 +3,17 @@
 from cooperative.control import Demand
 from cooperative.control.trim import SteeringTrim
 from cooperative.events import Event
-from cooperative.planning import Scene
+from cooperative.planning import Cause, Neighbour, Reason, Scene
 from cooperative.safety import Guard, SafeDistances
+from cooperative.safety.path import threats
 from cooperative.stack.profile import Setup
+
+
+class _NamingGuard(Guard):
+    def tightest(self, scene: Scene) -> Neighbour:
+        """The vehicle for which it has just lowered a command."""
+        found = threats(self._distances, scene.ego, scene.neighbours)
+        return min(found, key=lambda threat: self._ceiling(scene.ego, threat)).other
 
 
 class Guarding:
@@ -15,7 +23,7 @@ class Guarding:
         distances = SafeDistances(geometry, actuation.lag + actuation.delay, brakes, setup.settings.safety)
         self._events: list[Event] = []
         self._stacks_events, self._comfort = events, control.limits.comfort
-        self._guard = Guard(distances, setup.road, control.limits.last_moment, self._events)
+        self._guard = _NamingGuard(distances, setup.road, control.limits.last_moment, self._events)
         self._trim = (
             SteeringTrim(geometry.wheelbase, actuation.max_wheel_angle) if control.learn_steering else None
         )
@@ -33,7 +41,11 @@ class Guarding:
         self._events.clear()
         if (acceleration, angle) == (demand.acceleration, demand.front_wheel_angle):
             return demand
-        return Demand(acceleration, angle, demand.headway, demand.emergency or acceleration < -self._comfort)
+        reason = demand.reason
+        if acceleration < demand.acceleration:
+            reason = Reason(Cause.GUARD, acceleration, self._guard.tightest(scene))
+        emergency = demand.emergency or acceleration < -self._comfort
+        return Demand(acceleration, angle, demand.headway, emergency, reason)
 
     def trimmed(self, dt: float, scene: Scene, angle: float, ours: bool) -> float:
         """Only an angle from the stack's own controller is trimmed, and only while it works the wheel."""

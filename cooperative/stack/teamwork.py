@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from cooperative.actuation import ControlCommand, Mode, StateCommand, StateReport
 from cooperative.control import Demand
 from cooperative.events import Event
-from cooperative.planning import Context, Plan, Scene
+from cooperative.planning import Cause, Context, Plan, Reason, Scene
 from cooperative.planning.team import guards
 from cooperative.planning.team.go_ahead import GoAhead
 from cooperative.planning.team.messages import Cooperation, CooperationMode, RequestKind, TeamInput
@@ -111,7 +111,7 @@ class Teamwork:
             cruising = min(control.cruise.gain * (plan.speed - speed), control.cruise.limit)
             wanted = max(cruising, -control.cruise.limit) if plan.acceleration is None else plan.acceleration
             if (limit := max(limit, control.limits.comfort_margin - control.limits.comfort)) < wanted:
-                plan.acceleration = limit
+                plan.accelerate(limit, Cause.RISK)
 
     @property
     def driver_steers(self) -> bool:
@@ -137,7 +137,8 @@ class Teamwork:
             self._external_drives = drives
             self._events.append(Event("health", "another planner drives" if drives else "our planner drives"))
         if drives and external is not None:
-            return Demand(external.acceleration, external.front_wheel_angle, demand.headway)
+            reason = Reason(Cause.EXTERNAL, external.acceleration)
+            return Demand(external.acceleration, external.front_wheel_angle, demand.headway, reason=reason)
         if self.driver_steers:
             # The interface has one enable for pedals and wheel, so the motor is told to go where the hand is.
             angle, ego = self._facts.team.wheel_angle, scene.ego

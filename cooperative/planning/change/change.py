@@ -20,6 +20,7 @@ from cooperative.planning.context import Context
 from cooperative.planning.lane import LaneDriver
 from cooperative.planning.machine import TableMachine
 from cooperative.planning.plan import Plan
+from cooperative.planning.reason import Cause
 from cooperative.planning.scene import Neighbour, Scene
 
 _CRAWL = 2.0  # m/s; a lane that is slower is driven past, up to the end of ours
@@ -94,9 +95,9 @@ class LaneChange(TableMachine):
             self._line_up(plan)
         if "drop-back" in outputs:
             look = self._settings.look_speed
-            plan.speed = min(plan.speed, max(self._lane_speed() - look, look))
+            plan.limit_speed(max(self._lane_speed() - look, look), Cause.LANE_CHANGE)
         elif "move-up" in outputs or ("signal" in outputs and self.left_state == "moving-up"):
-            plan.speed = self._lookout.traffic_speed + self._settings.look_speed
+            plan.set_speed(self._lookout.traffic_speed + self._settings.look_speed, Cause.LANE_CHANGE)
             if plan.stop_in == self._driver.lane_ends_in:
                 plan.stop_deceleration = _LATE_STOP
         self._ask(plan, "ask-if-blind" in outputs)
@@ -131,11 +132,12 @@ class LaneChange(TableMachine):
                 top = min(top, lead.speed)
             self._aim = finding.aim(context, scene, self._traffic, top, self._aim)
             if self._aim.speed < top:
-                plan.speed = max(self._aim.speed, min(_CRAWL, plan.speed))
+                plan.set_speed(max(self._aim.speed, min(_CRAWL, plan.speed)), Cause.LANE_CHANGE)
         elif (ahead := self._gap.ahead) is not None and ahead.speed > _CRAWL:
             gaps.fall_in_behind(context, scene, plan, ahead)
         elif plan.ahead is None and self._gap.behind is not None and self._gap.behind.gap_behind < 0:
-            plan.speed += context.settings.lane.catch_up  # to the front of that lane's traffic
+            # To the front of that lane's traffic.
+            plan.set_speed(plan.speed + context.settings.lane.catch_up, Cause.LANE_CHANGE)
 
     def _lane_speed(self) -> float:
         ahead, fastest = self._gap.ahead, self._lookout.traffic_speed

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from cooperative.its import Intention
 from cooperative.planning.context import Context
 from cooperative.planning.plan import Plan, Role, Target
+from cooperative.planning.reason import Cause
 from cooperative.planning.scene import Neighbour, Scene
 
 _CLOSING_TIME = 2.0  # s for which two cars may go on closing before the gap is as asked
@@ -76,7 +77,7 @@ def fall_in_behind(
     if any(target.vehicle is partner for target in plan.targets):
         return
     if plan.ahead is None and partner.offset > 0:
-        plan.speed += context.settings.lane.catch_up
+        plan.set_speed(plan.speed + context.settings.lane.catch_up)
     # A truck, or a partner that announces nothing, needs more than the challenge's distance.
     speed = scene.ego.speed
     short = max(context.distances.to_enter_behind(speed, partner), least) - context.spacing.gap(speed)
@@ -90,7 +91,7 @@ def fall_in_behind(
     # Gaps grow with the speed, and the following law opens them no faster for that.
     missing = context.spacing.gap(speed) + extra - partner.gap_ahead
     if (opening := min(_OPENING_SHARE * partner.speed, missing / _OPENING_TIME)) > _LEAST_OPENING:
-        plan.speed = min(plan.speed, max(partner.speed - opening, floor))
+        plan.limit_speed(max(partner.speed - opening, floor), Cause.MAKING_GAP)
 
 
 def make_room(context: Context, scene: Scene, plan: Plan, partner: Neighbour, least: float = 0.0) -> None:

@@ -18,6 +18,7 @@ from cooperative.planning.junctions.hindrance import Hindrance, hindrance
 from cooperative.planning.junctions.timing import Passage, pull
 from cooperative.planning.machine import TableMachine
 from cooperative.planning.plan import Plan
+from cooperative.planning.reason import Cause
 from cooperative.planning.road_speed import RoadSpeed
 from cooperative.planning.scene import Scene
 from cooperative.safety.kinematics import after, needed_deceleration
@@ -124,15 +125,14 @@ class RightOfWay(TableMachine):
         if "stop-at-line" in outputs or "stop-at-edge" in outputs:
             self._stop(plan, self._line if "stop-at-line" in outputs else self._edge)
         if "walk" in outputs:
-            plan.speed = min(plan.speed, self._settings.creeping_speed)
+            plan.limit_speed(self._settings.creeping_speed, Cause.JUNCTION)
         if "ask" in outputs:
             plan.question = _QUESTION
         if "pull-away" in outputs and plan.speed > self._speed:
             plan.speed_rate = min(_PULL_GAIN * (plan.speed - self._speed), _BRISKER * pull(self._context))
 
     def _stop(self, plan: Plan, room: float) -> None:
-        if plan.stop_in is None or room < plan.stop_in:
-            plan.stop_in, plan.stop_deceleration = room, self._settings.deceleration
+        plan.stop_within(room, Cause.JUNCTION, self._settings.deceleration)
 
     def unhindered(self) -> bool:
         return self._hindrance is None

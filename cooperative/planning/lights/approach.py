@@ -15,6 +15,7 @@ from cooperative.planning.context import Context
 from cooperative.planning.lights.light import Colour, Light, SignalLine
 from cooperative.planning.lights.pace import meet_green, time_to_cover
 from cooperative.planning.plan import Plan
+from cooperative.planning.reason import Cause
 from cooperative.planning.scene import Scene
 from cooperative.safety.kinematics import after, needed_deceleration
 
@@ -136,7 +137,7 @@ class LightApproach:
         settings, speed = self._settings, scene.ego.speed
         if plan.stop_in is not None and plan.stop_in <= distance:
             return
-        plan.stop_in, plan.stop_deceleration = distance, settings.deceleration
+        plan.stop_within(distance, Cause.LIGHT, settings.deceleration)
         if not (is_next and settings.use_timing) or light.next_green is None:
             return
         duration = light.next_green + _HEARD_AFTER - scene.now
@@ -147,7 +148,8 @@ class LightApproach:
                 _CRUISE_GAIN * (plan.speed - speed) if plan.acceleration is None else plan.acceleration
             )
             gentle = min(max(wanted, -settings.coasting), settings.coasting)
-            plan.acceleration = gentle if gentle < otherwise else plan.acceleration
+            if gentle < otherwise:
+                plan.accelerate(gentle, Cause.LIGHT)
 
     def _tell(self, scene: Scene, plan: Plan, light: Light, memory: _Memory, distance: float) -> None:
         events, decision = self._context.events, memory.decision

@@ -15,6 +15,7 @@ from cooperative.planning.merge import rules
 from cooperative.planning.merge.role import MergeRole
 from cooperative.planning.merge.slot import could_witness, find_slot, holds_back, is_to_merge
 from cooperative.planning.plan import Plan
+from cooperative.planning.reason import Cause
 from cooperative.planning.scene import Neighbour, Scene
 
 _QUEUE_REACH = 150.0  # m; a car farther ahead is not waited for
@@ -77,7 +78,7 @@ class MergingCar(MergeRole):
     def _save_room(self, plan: Plan) -> None:
         """Gaps take time to open, so a car that runs short of road slows early, and its partner with it."""
         if (room := self._driver.lane_ends_in) is not None:
-            plan.speed = min(plan.speed, math.sqrt(2 * self._settings.easing * max(room, _AT_THE_LINE)))
+            plan.limit_speed(math.sqrt(2 * self._settings.easing * max(room, _AT_THE_LINE)), Cause.LANE_END)
 
     def _observe(self, scene: Scene) -> None:
         traffic = self._traffic = gaps.traffic_in(self._context, scene, self.lane)

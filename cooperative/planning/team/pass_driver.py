@@ -5,6 +5,7 @@ from msgspec.structs import replace
 from cooperative.planning.context import Context
 from cooperative.planning.lane import LaneDriver
 from cooperative.planning.plan import Plan
+from cooperative.planning.reason import Cause
 from cooperative.planning.scene import Scene
 from cooperative.planning.team.passing import Lead, Pass
 from cooperative.planning.team.settings import OvertakingSettings
@@ -71,11 +72,11 @@ class PassDriver:
             return  # on this side of the line the car sees little, and falling back should cost nothing
         if lead is not None and (going_out or lead.gap < 0):
             _ignore(plan, lead)
-        plan.acceleration = min(acceleration, max(_SPEED_GAIN * (top - ego.speed), -_GENTLY))
+        plan.accelerate(min(acceleration, max(_SPEED_GAIN * (top - ego.speed), -_GENTLY)), Cause.OVERTAKING)
 
     def brake(self, scene: Scene, plan: Plan, lead: Lead | None) -> None:
         closing = 0.0 if lead is None else scene.ego.speed - lead.speed
-        plan.acceleration = -min(self._settings.abort_deceleration, _GENTLY + abs(closing))
+        plan.accelerate(-min(self._settings.abort_deceleration, _GENTLY + abs(closing)), Cause.OVERTAKING)
 
     def make_room(self, scene: Scene, plan: Plan, lead: Lead | None) -> None:
         """With time and room to spare, the controller, which follows the vehicle again, brakes enough."""
@@ -88,7 +89,7 @@ class PassDriver:
             soon = ego.speed + ego.acceleration * self._context.reaction_time
             wanted = lead.speed - (MATCHED if way.may_follow(lead, ego.speed) else _DROPPING)
             braking = self._context.distances.braking
-            plan.acceleration = min(max(_HURRIED_GAIN * (wanted - soon), -braking), _GENTLY)
+            plan.accelerate(min(max(_HURRIED_GAIN * (wanted - soon), -braking), _GENTLY), Cause.OVERTAKING)
             _ignore(plan, lead)
         elif ego.speed - lead.speed > MATCHED and (plan.ahead is None or not way.may_follow(lead, ego.speed)):
             self.brake(scene, plan, lead)
