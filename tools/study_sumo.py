@@ -35,6 +35,7 @@ from cooperative.sim.campaign.workers import cores
 
 GRAVE = ("own_collisions", "sumo_collisions", "red_lights_run")
 ENTRIES, EXITS = ["24498409", "308396220"], ["151495034", "151495018"]  # the ramps of the A10
+TOO_SHORT = ["253109042"]  # here a route needs a lane change within 8 m, which our car cannot make
 MOST_HEATS = 100
 CLEARING = 240  # s after the last arrival in which the road may empty
 DRIVERS = {"default": (), "deciding once a second": ("--default.action-step-length", "1")}
@@ -175,11 +176,12 @@ def compare(rows: Sequence[tuple[str, Heats, Heats | None]]) -> None:
 
 
 def a10(study: Study) -> None:
+    anyone = "sumo.ids=[]", f"sumo.avoid={json.dumps(TOO_SHORT)}"
     # The shares spread our cars out, and let each seed choose others.
     variants = {
-        "entering": ["cars=3", "sumo.share=0.5", f"sumo.via={json.dumps(ENTRIES)}"],
-        "leaving": ["cars=3", "sumo.share=0.8", f"sumo.via={json.dumps(EXITS)}"],
-        "through": ["cars=12", "sumo.share=0.25", "sumo.via=[]", 'sumo.ids=["veh_mw*"]'],
+        "entering": ["cars=3", "sumo.share=0.5", f"sumo.via={json.dumps(ENTRIES)}", *anyone],
+        "leaving": ["cars=3", "sumo.share=0.8", f"sumo.via={json.dumps(EXITS)}", *anyone],
+        "through": ["cars=12", "sumo.share=0.25", 'sumo.ids=["veh_mw*"]'],
     }
     drive(study, "The A10", "sumo-a10", variants, study.options.km)
 
