@@ -200,7 +200,7 @@ def drive(study: Study, title: str, scenario: str, variants: Mapping[str, Sequen
         everything = [heat for each in results.values() for heat in each]
         if sum(value(heat, "distance_driven_m") for heat in everything) >= far * 1000:
             break
-    print(f"\n{title}, {heats} heats of each\n")
+    print(f"\n{title}, heats of each: {heats}\n")
     names = "arrived", "not_arrived", *GRAVE, "off_road", "needless_braking", "needless_stops"
     print(f"| Route | km | {' | '.join(names)} |\n" + "|---" * (len(names) + 2) + "|")
     for label, each in (results | {"all": everything}).items():
