@@ -109,7 +109,8 @@ def stopped(scenario: Scenario, seed: int) -> tuple[dict[str, float], list[str]]
     car, obstacle = world.vehicles
     while not world.over and car.speed > 0.1 and car.gap_to(obstacle) > 0:
         world.step()
-    impact = car.speed * 3.6 if car.gap_to(obstacle) <= 0 else 0.0
+    in_line = abs(car.lateral - obstacle.lateral) < (car.width + obstacle.width) / 2
+    impact = car.speed * 3.6 if in_line and car.gap_to(obstacle) <= 0 else 0.0
     return {"impact_kmh": impact}, [f"hits it at {impact:.0f} km/h"] * (impact > 0)
 
 
@@ -158,7 +159,7 @@ def summary(part: str, records: Sequence[Record]) -> dict[str, object]:
         return report | {"centred_share": share, "stops_in_lane": total["stops_in_lane"], "met": met}
     for kmh in SPEEDS:  # a limit to know, which has no target
         impacts = [round(one.figures["impact_kmh"]) for one in sound if speed_of(one.seed) == kmh]
-        report[f"{kmh} km/h"] = {"stops": impacts.count(0), "impacts_kmh": sorted(filter(None, impacts))}
+        report[f"{kmh} km/h"] = {"avoided": impacts.count(0), "impacts_kmh": sorted(filter(None, impacts))}
     return report
 
 

@@ -36,7 +36,7 @@ class Limits(Settings, frozen=True):
     emergency: Positive = 9.0  # m/s², when comfort would not avoid a collision
     emergency_jerk: Positive = 60.0  # m/s³
     emergency_gap: Positive = 6.5  # m that emergency braking leaves, if the standstill distance is more
-    last_moment: Share = 0.75  # of the car's brakes: a doubted object is braked for once it takes this much
+    last_moment: Share = 0.6  # of the car's brakes: a doubted object is braked for once it takes this much
     doubt_ends: Positive = 45.0  # m; nearer than this, a bridge or a gantry is above the radar's beam
     doubt_slowing: NonNegative = 4.0  # m/s given up at most for a standing object that may be overhead
 

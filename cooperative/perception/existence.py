@@ -30,8 +30,8 @@ _TOLD_OF = _log_odds(0.95)  # by a CAM or a report, where no sensor of ours can 
 _VOUCHED_FOR = _log_odds(0.99)  # by a station whose own sensors have proved it
 _CERTAIN = 0.97  # what such a station says; the highest of the steps on the wire
 _EVEN = _log_odds(0.55)
-# The most for what could be overhead, and for such a thing that also appeared in plain view.
-_FROM_AFAR, _IN_THE_OPEN = _log_odds(0.88), _log_odds(0.45)
+# The most for what could be overhead, and for such a thing that has once been as unlikely as this.
+_FROM_AFAR, _UNLIKELY = _log_odds(0.88), _log_odds(0.27)
 _FOUND_LATE = _log_odds(0.1)  # such a thing, if it was not found as soon as it came into view
 _FADING = 2.0  # the power of the range by which a radar holds a weak reflector less often
 # Log odds a second. Errors last for several scans, so these are far below what each scan alone would give.
@@ -93,15 +93,20 @@ class Evidence:
         if share == 0:
             track.log_odds, track.solid = min(track.log_odds + _SOLID * interval, _MOST), True
         elif not track.solid:
-            doubtful = share == 1 and self._cluttered(now)
-            gain = (_PERSISTING if doubtful else _PERSISTING_RARELY) * interval
+            cluttered = self._cluttered(now)
+            gain = (_PERSISTING if cluttered and share == 1 else _PERSISTING_RARELY) * interval
             if not track.was_detected_as(measurement) or now - track.seen_at > 1.5 * interval:
                 self.note_clutter(now)
                 gain = _BREAK * min(track.breaks, _MANY_BREAKS)
                 track.breaks += 1
             if track.detections < _YOUNG and not track.appeared and swerved_around(measurement, tracks):
                 track.log_odds = max(track.log_odds, _EVEN)
-            ceiling = _TOLD_OF if not doubtful else _IN_THE_OPEN if track.appeared else _FROM_AFAR
+            ceiling = _TOLD_OF
+            if cluttered:
+                # Persisting makes nothing likely. Nearness does, by the gantries that it rules out.
+                nearness = -math.log(share)
+                likely = track.log_odds > _UNLIKELY + nearness and not track.appeared
+                ceiling = min((_FROM_AFAR if likely else _UNLIKELY) + nearness, ceiling)
             track.log_odds = max(min(track.log_odds + gain, ceiling), _LEAST)
 
     def _cluttered(self, now: float) -> bool:

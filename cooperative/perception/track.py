@@ -30,6 +30,7 @@ _HEADING_STD, _YAW_RATE_STD = 0.02, 0.02  # rad and rad/s
 # What the edge of the view cuts off shows only its flank.
 _TOWARDS_FLANK = 0.5
 _LASTING = 3.0  # times an error that is the same in every scan, so that averaging does not hide it
+_ASKEW = 0.02  # rad, with the error of our own heading
 _BIAS_STEP = 0.6  # m between two CAMs, beyond their own noise, that only a jump of the receiver explains
 _WANDER = 0.06  # m by which a standing point may seem to move, for each metre driven since the last scan
 _SIZE_GAIN = 0.2  # of each measured size
@@ -166,6 +167,8 @@ class Track:
         x, y = measurement.seen_from
         forward, left = to_local(x - self.x, y - self.y, self.heading)
         half_length, half_width = self.length / 2, self.width / 2
+        if not (self.has_moved or self.sized):  # a sensor that is askew makes up a view of its flank
+            left = math.copysign(max(abs(left) - _ASKEW * abs(forward), 0.0), left)
         return (
             min(max(forward, -half_length), half_length),
             min(max(left, -half_width), half_width) * (1.0 if measurement.clipped else _TOWARDS_FLANK),

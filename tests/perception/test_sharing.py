@@ -68,3 +68,8 @@ def test_a_station_speaks_for_itself():
     drive = Drive()
     (station,) = drive.run(2, behind_a_car(drive), heard=lambda: drive.station(7, 27.25, 0.0))
     assert station.seen and drive.model.seen_objects(START + drive.t) == []
+
+
+def test_noise_in_the_reports_of_a_standing_object_does_not_set_it_rolling():
+    drive = Drive()
+    assert drive.run(1, radar=None, heard=lambda: told(drive, 150, speed=0.9))[0].speed == 0

@@ -101,10 +101,20 @@ def test_a_gantry_is_never_believed_although_no_map_has_it():
 
 def test_a_stopped_car_among_clutter_is_doubted_from_afar_and_believed_in_time():
     drive = Drive()
-    (car,) = drive.run(5, lambda: [*drive.posts(), drive.point(1, 200)])
+    drive.run(1, drive.posts)
+    (car,) = drive.run(5, lambda: [*drive.posts(), drive.point(1, 222)])
     assert car.doubted and car.existence > 0.5
-    (car,) = drive.run(2.3, lambda: [*drive.posts(), drive.point(1, 200)])
+    (car,) = drive.run(2.3, lambda: [*drive.posts(), drive.point(1, 222)])
     assert not car.doubted and car.gap_ahead > 50
+
+
+def test_a_point_that_was_found_late_is_not_likely_while_a_low_bridge_could_still_be_in_the_beam():
+    drive = Drive()
+    drive.run(1, drive.posts)
+    (point,) = drive.run(5.1, lambda: [*drive.posts(), drive.point(1, 178)])
+    assert 52 < point.gap_ahead < 55 and point.existence < 0.5
+    (point,) = drive.run(0.6, lambda: [*drive.posts(), drive.point(1, 178)])
+    assert not point.doubted
 
 
 def test_a_radar_that_shows_no_clutter_is_believed_from_afar():
@@ -254,3 +264,24 @@ def test_a_standing_point_where_the_lidar_sees_no_body_stays_doubted(boxes, doub
     drive = Drive()
     (point,) = drive.run(2, lambda: [drive.point(1, 70, 1.0)], boxes)
     assert point.doubted == doubted
+
+
+def test_a_slow_box_that_begins_to_move_sideways_is_not_taken_to_have_turned():
+    drive = Drive()
+
+    def box():
+        moved = max(drive.t - 1, 0.0)
+        return [DetectedObject(1, 60 - 17 * drive.t, 3.5 - moved, -17.0, -1.0 * (moved > 0), 4.5, 1.8, 0.0)]
+
+    assert max(drive.run(0.08, None, box)[0].width for _ in range(25) if drive.run(0.04, None, box)) < 2.3
+
+
+def test_a_sideways_speed_that_boxes_show_all_the_time_is_no_cut_in():
+    drive = Drive()
+
+    def box():
+        speed, left = 0.25 * drive.t**0.4 * math.cos(4 * drive.t), 3.5 + 0.1 * math.sin(4 * drive.t)
+        return [DetectedObject(1, 20.0, left, 0.0, speed, 4.5, 1.8, 0.0)]
+
+    drive.run(2, None, box)
+    assert not any(drive.run(0.08, None, box)[0].lateral_goal is not None for _ in range(50))

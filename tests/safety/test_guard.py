@@ -4,6 +4,7 @@ import pytest
 from msgspec.structs import replace
 
 from cooperative.safety import Guard, SafeDistances
+from cooperative.safety.path import threats
 from tests.builders import LENGTH, PROFILE, ROAD, START, ego, neighbour
 
 WHEELBASE = PROFILE.geometry.wheelbase
@@ -130,3 +131,19 @@ def test_an_angle_that_is_no_number_is_left_for_the_vehicle_interface_to_refuse(
 def test_what_crosses_at_a_slant_is_braked_for_only_if_it_may_stay_in_the_way(guard, gap, sideways, brakes):
     crossing = neighbour(gap + LENGTH, -13.0, lateral_speed=sideways)
     assert (allowed(guard, crossing, own=ego(speed=12.0)) < 0) == brakes
+
+
+@pytest.mark.parametrize(
+    ("gap", "existence", "slows"), [(150, 0.6, True), (150, 0.4, False), (35, 0.6, False)]
+)
+def test_a_likely_point_that_a_wrong_bearing_may_have_put_aside_is_slowed_but_not_braked_for(
+    guard, gap, existence, slows
+):
+    thing = neighbour(gap + LENGTH, 0.0, 2, doubted=True, existence=existence)
+    assert bool(list(threats(SafeDistances(PROFILE.geometry, 0.4, 9.0), ego(), [thing]))) == slows
+    assert allowed(guard, thing) == 2.0
+
+
+def test_braking_for_a_doubted_object_goes_on_through_a_break_of_its_track(guard):
+    thing = neighbour(35 + LENGTH, 0.0, doubted=True, existence=0.6)
+    assert allowed(guard, thing) < -8 and allowed(guard, replace(thing, existence=0.3)) < -8
