@@ -9,6 +9,7 @@ from cooperative.perception import Ego
 from cooperative.planning.scene import PlacedHazard
 from cooperative.planning.settings import MergeSettings
 
+_UPSTREAM = (0.0, 100.0, 200.0)  # m behind us, from where a vehicle may come at that place's limit
 _ON_THIS_ROAD = 30.0  # m to the side within which a warning concerns this road
 
 
@@ -32,10 +33,13 @@ class HazardPlacer:
 
 
 def traffic_speed(
-    road: Road, hazards: Iterable[PlacedHazard], asked_to_merge: bool, merge: MergeSettings
+    road: Road, along: float, hazards: Iterable[PlacedHazard], asked_to_merge: bool, merge: MergeSettings
 ) -> float:
     """The most that a vehicle may drive here. A warning's limit counts once there was time to obey it."""
-    limits = [road.highest_limit, merge.speed if asked_to_merge else math.inf]
+    limits = [
+        max(road.speed_limit_at(along - back) for back in _UPSTREAM),
+        merge.speed if asked_to_merge else math.inf,
+    ]
     for item in hazards:
         if item.hazard.speed_limit and -(item.hazard.length or 0.0) < item.offset < merge.unasked_within:
             limits.append(item.hazard.speed_limit)

@@ -243,7 +243,7 @@ class Stack:
         level = supervisor.step(now, self._engaged, bool(request.engage))
         hazards = self._hazards.hazards(ego, self.station.den.active.values())
         fastest = traffic_speed(
-            self.setup.road, hazards, self._asked_to_merge, self.setup.settings.planning.merge
+            self.setup.road, ego.along, hazards, self._asked_to_merge, self.setup.settings.planning.merge
         )
         own_id = self.station.station_id
         neighbours, lanes = self._world.step(ego, own_id, received, scans, objects, self._focus, fastest)

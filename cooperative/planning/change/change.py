@@ -163,7 +163,7 @@ class LaneChange(TableMachine):
         witnessed = self._lookout.witnessed(self._lane, self._gap.behind)
         return not (self.sees_beside(self.side) or witnessed or self._known())
 
-    def _can_look(self) -> bool:
+    def can_look(self) -> bool:
         """Moving up must outrun whatever may come from behind, within the road's limit and before its end."""
         speed, ego = self._lookout.traffic_speed + self._settings.look_speed, self._scene.ego
         room = self._driver.lane_ends_in
@@ -173,10 +173,10 @@ class LaneChange(TableMachine):
     def must_look(self) -> bool:
         if self._wish is None or (self._gap.behind is not None and self._gap.behind.iclcm is not None):
             return False
-        return self._wish.may_begin and self._can_look() and self.blind()
+        return self._wish.may_begin and self.can_look() and self.blind()
 
     def look_is_over(self) -> bool:
-        return self._lookout.witnessed(self._lane, self._gap.behind) or not self._can_look()
+        return self._lookout.witnessed(self._lane, self._gap.behind) or not self.can_look()
 
     def _room_to_move_up(self) -> float:
         in_front = [other for other in (self._gap.ahead, self._ahead) if other is not None]

@@ -13,6 +13,8 @@ _CLOSING_TIME = 2.0  # s for which two cars may go on closing before the gap is 
 _OPENING_TIME = 3.5  # s in which the following law makes up an error of the gap
 _OPENING_SHARE = 0.15  # of a partner's speed, by which a car is slower while much of its gap is missing
 _LEAST_OPENING = 2.0  # m/s under a partner's speed that a car may always drive
+_LETTING_BY, _MOST_GIVEN_UP = 3.5, 4.2  # m/s under a vehicle that must pass us, and under our lane
+_UNDER_WAY = 3.0  # m/s
 _REACH = 200.0  # m ahead and behind
 SIDES = {Intention.LEFT: 1, Intention.RIGHT: -1}
 
@@ -29,11 +31,18 @@ def traffic_in(context: Context, scene: Scene, lane: int) -> list[Neighbour]:
         for other in scene.neighbours
         if abs(other.offset) < _REACH
         and not other.doubted
-        and (other.lane == lane or (abs(other.lane - lane) == 1 and _enters(context, other, lane)))
+        and (other.lane == lane or _enters(context, scene, other, lane))
     ]
 
 
-def _enters(context: Context, other: Neighbour, lane: int) -> bool:
+def _enters(context: Context, scene: Scene, other: Neighbour, lane: int) -> bool:
+    if not other.lane:
+        # A route that comes up a ramp knows the motorway's lanes only from where it meets them.
+        upstream = lane not in context.road.lanes_at(scene.ego.along + other.offset) and other.offset < 0
+        side = context.road.lane_centre(lane) - scene.ego.lateral
+        return upstream and other.speed > _UNDER_WAY and side * (other.lateral - scene.ego.lateral) > 0
+    if abs(other.lane - lane) != 1:
+        return False
     if (message := other.iclcm) is not None and message.merging:
         return SIDES.get(message.intention) in (None, lane - other.lane)
     goal = other.lateral_goal
@@ -76,15 +85,21 @@ def fall_in_behind(
     """Follows a vehicle in the next lane as well, at `least` metres or more."""
     if any(target.vehicle is partner for target in plan.targets):
         return
-    if plan.ahead is None and partner.offset > 0:
+    ahead = plan.ahead
+    if partner.offset > 0 and (ahead is None or ahead.gap_ahead >= context.settings.lane.platoon_reach):
         plan.set_speed(plan.speed + context.settings.lane.catch_up)
+    lawful = scene.lanes.traffic_speed if scene.lanes else context.settings.merge.speed
+    if partner.offset < 0:
+        # With a free road ahead, the car gives up only so much speed for a vehicle that must pass it first.
+        pace = lawful if ahead is None else min(lawful, ahead.speed)
+        plan.speed = min(plan.speed, max(pace - _MOST_GIVEN_UP, partner.speed - _LETTING_BY, _UNDER_WAY))
+        return
     # A truck, or a partner that announces nothing, needs more than the challenge's distance.
     speed = scene.ego.speed
     short = max(context.distances.to_enter_behind(speed, partner), least) - context.spacing.gap(speed)
     extra = context.settings.merge.extra_gap + max(short, 0.0)
     # Each car of a string that opens gaps is slower than the one before. None asks for more than it can get
     # at half the traffic's speed, or the last would stand.
-    lawful = scene.lanes.traffic_speed if scene.lanes else context.settings.merge.speed
     floor = min(lawful / 2, partner.speed - _LEAST_OPENING)
     affordable = partner.gap_ahead - context.spacing.gap(speed) + _OPENING_TIME * max(speed - floor, 0.0)
     plan.targets.append(Target(partner, Role.PARTNER, min(extra, affordable)))

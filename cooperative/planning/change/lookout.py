@@ -11,6 +11,7 @@ from cooperative.perception.lanes import WITNESS_REACH, Lanes, LaneSurvey
 from cooperative.planning.context import Context
 from cooperative.planning.scene import Neighbour, Scene
 
+_SAMPLING = 4.0  # m by which a known stretch may fall short of its lane's start
 _BLIND_SPOT = 10.0  # m behind the car's centre, in the next lane
 
 
@@ -62,9 +63,12 @@ class Lookout:
         # What may have come from behind since the survey has not got past a vehicle in that stretch.
         in_lane, (start, end) = [other for other in traffic if other.lane == lane], known
         surveyed = start - self.traffic_speed * (ego.time - self._lanes.time)
+        sees = self.sees_beside(self._scene, 1 if lane > ego.lane else -1)
         if any(surveyed < other.offset < 0 for other in in_lane):
             start = surveyed
-        elif not (self.limit_is_kept or self.sees_beside(self._scene, 1 if lane > ego.lane else -1)):
+        elif sees and lane not in self._context.road.lanes_at(ego.along + surveyed - _SAMPLING):
+            start = -math.inf  # the lane begins there, and what comes towards it is among `traffic`
+        elif not (self.limit_is_kept or sees):
             return False
         return self._context.distances.clear_of_unknown(ego.speed, (start, end), self.traffic_speed, in_lane)
 

@@ -19,6 +19,7 @@ from cooperative.planning.reason import Cause
 from cooperative.planning.scene import Neighbour, Scene
 
 _QUEUE_REACH = 150.0  # m; a car farther ahead is not waited for
+_LOOK_WORTH = 100.0  # m; to catch up with a witness that is farther ahead takes longer than a look
 _STANDING = 0.3  # m/s
 _YIELDING = 0.3  # m/s by which a car that makes a gap is slower than the one ahead of that gap
 _AT_THE_LINE = 6.0  # m
@@ -82,11 +83,16 @@ class MergingCar(MergeRole):
 
     def _observe(self, scene: Scene) -> None:
         traffic = self._traffic = gaps.traffic_in(self._context, scene, self.lane)
+        for other in traffic:
+            message = other.fresh if other.witness else None
+            if message and message.safe_to_merge and message.forward_id == scene.station_id:
+                self._sought = None  # the gap that we had given up on has opened after all
+                self.passed_over.discard(other.key)
         sought = self._sought
         if sought is None and not (self._unheard or self._change.sees_beside(self.side)):
             # Behind the last witness nobody would see the gap.
             last = next((other for other in reversed(traffic) if could_witness(other)), None)
-            sought = last.key if last and last.key not in self._refused else None
+            sought = last.key if last and self._worth_seeking(last) else None
         self._slot = find_slot(scene, self.lane, traffic, self.passed_over, self._slot.ahead, sought)
         # A vehicle that stands behind us will never go by.
         self.passed_over.intersection_update(v.key for v in traffic if v.speed > _STANDING or v.offset > 0)
@@ -209,6 +215,11 @@ class MergingCar(MergeRole):
             _STANDING < ahead.speed < behind.speed + _YIELDING
         )
 
+    def _worth_seeking(self, witness: Neighbour) -> bool:
+        return witness.key not in self._refused and (
+            witness.offset < _LOOK_WORTH or not self._change.can_look()
+        )
+
     def _other_witness(self) -> Neighbour | None:
         """The nearest that has not refused us yet. None will make room for a car that it cannot hear."""
         if self._unheard:
@@ -216,7 +227,7 @@ class MergingCar(MergeRole):
         witnesses = (
             other
             for other in self._traffic
-            if could_witness(other) and other.key not in self._refused and other is not self._slot.behind
+            if could_witness(other) and self._worth_seeking(other) and other is not self._slot.behind
         )
         return min(witnesses, key=lambda other: abs(other.offset), default=None)
 
@@ -225,6 +236,10 @@ class MergingCar(MergeRole):
         if behind is not None and (could_witness(behind) or behind.speed <= _STANDING):
             return False
         return self._change.blind() and (behind is not None or self._other_witness() is not None)
+
+    def choose_another_unless_helped(self) -> None:
+        if not self._partnered():
+            self.choose_another()
 
     def choose_another(self) -> None:
         """Moves up past a witness, or else lets the vehicle behind go by."""

@@ -43,7 +43,7 @@ MERGING_CAR = (
     Rule("opening", "measuring", "the gap did not open in time",
          after="gap_timeout", escape="merge on measured gaps"),
     Rule("measuring", "pairing", "no gap was found",
-         after="gap_timeout", escape="ask again", then="choose_another"),
+         after="gap_timeout", escape="ask again", then="choose_another_unless_helped"),
 )
 
 YIELDING_STATES = (

@@ -9,7 +9,7 @@ from cooperative.planning.exits import exit_from, roadworks
 from cooperative.planning.lane import LaneDriver
 from cooperative.planning.merge import rules
 from cooperative.planning.merge.role import MergeRole
-from cooperative.planning.merge.slot import could_witness, is_to_merge
+from cooperative.planning.merge.slot import is_to_merge
 from cooperative.planning.plan import Plan
 from cooperative.planning.scene import Neighbour, Scene
 
@@ -35,6 +35,7 @@ class YieldingCar(MergeRole):
         self._partner_id: int | None = None
         self._given_up: tuple[int | None, float] = (None, -math.inf)  # on whom, and until when
         self._in_lane: Neighbour | None = None
+        self._partner_under_way = False
 
     def step(self, scene: Scene, plan: Plan, may_manoeuvre: bool) -> None:
         self._scene = scene
@@ -45,6 +46,11 @@ class YieldingCar(MergeRole):
         lane = self._driver.lane
         in_lane = (other for other in reversed(scene.neighbours) if other.offset > 0 and other.lane == lane)
         self._in_lane = next((other for other in in_lane if not other.doubted), None)
+        message = self._partner.fresh if self._partner else None
+        if message is not None:
+            if message.merging and not self._partner_under_way:
+                self.restart_timeout()  # to give up on it now would close the gap that it is entering
+            self._partner_under_way = message.merging
         self.advance(scene.now)
         outputs = self.outputs
         if "forwardID" in outputs:
@@ -61,14 +67,15 @@ class YieldingCar(MergeRole):
         scene, lane, last = self._scene, self._driver.lane, None
         reach = _WITNESS_GAPS * self._context.spacing.gap(scene.ego.speed)
         for other in scene.neighbours:
-            if other.iclcm is None or not -_REACH < other.offset < reach:
+            if other.doubted or not -_REACH < other.offset < reach:
                 continue
-            if other.lane == lane and other.offset < 0 and could_witness(other):
+            message = other.iclcm
+            # To fall back would close the gap of whoever is behind us, or is lining up there.
+            lines_up = message is not None and (message.merging or message.forward_id == scene.station_id)
+            if other.offset < 0 and (other.lane == lane or lines_up):
                 return None
             if is_to_merge(other, lane) and self._bound_for_us(other) and other.speed > _WAITS:
-                # One that names us is lining up behind us.
-                ours = other.iclcm.forward_id != scene.station_id and other.key != self._given_up[0]
-                last = other if ours and other.offset > -reach else None
+                last = other if other.key != self._given_up[0] and other.offset > -reach else None
         return last
 
     def _pair(self, partner: Neighbour | None) -> None:
