@@ -94,7 +94,7 @@ def lane(scenario: Scenario, seed: int) -> tuple[dict[str, float], list[str]]:
                 off_centre.append(abs(car.lateral))
             elif world.t >= lost_at:
                 room = min(room, (car.road.layout.lane_width - car.width) / 2 - abs(car.lateral))
-    figures = {
+    figures: dict[str, float] = {
         "steps": len(off_centre),
         "steps_centred": int(np.sum(np.array(off_centre) <= CENTRED)),
         "stops_in_lane": room >= 0 and not world.over,
