@@ -120,6 +120,8 @@ def _without_detours(lanes: dict[int, SectionLane], number: int) -> SectionLane:
     beside = lanes.get(number + lane.exit.side) if lane.exit else None
     if not (lane.exit and beside and beside.exit and beside.exit.side != lane.exit.side):
         return lane
+    if beside.exit.along > lane.exit.along:
+        return lane
     return replace(lane, may_go_left=False) if lane.exit.side > 0 else replace(lane, may_go_right=False)
 
 

@@ -57,3 +57,10 @@ def test_a_lane_that_ends_first_is_no_way_to_a_later_exit():
     again = {1: Slot(True, True, False), 2: Slot(False, False, True)}
     sections = sections_of([0, 100, 150, 300], [first, narrow, again, last])
     assert [section.lane(2).may_go_right for section in sections[:3]] == [False, False, True]
+
+
+def test_a_lane_that_must_be_left_only_later_is_a_way_on():
+    fork, narrow = {1: Slot(True, True, False), 2: Slot(False, False, True)}, {1: Slot(True, False, False)}
+    ramp, last = {1: Slot(False, True, False), 2: Slot(True, False, True)}, {2: Slot(True, False, False)}
+    first = sections_of([0, 100, 200, 300], [fork, narrow, ramp, last])[0]
+    assert first.lanes[1].exit.side == -first.lanes[0].exit.side and first.lanes[1].may_go_right
