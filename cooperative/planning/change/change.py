@@ -89,7 +89,7 @@ class LaneChange(TableMachine):
         self._may_manoeuvre = may_manoeuvre
         self.advance(scene.now)
         outputs = self.outputs
-        if "signal" in outputs:
+        if "signal" in outputs or ("line-up" in outputs and self._waits_at_the_end()):
             plan.turn_signal = self.side
         if "line-up" in outputs or "move-up" in outputs or "drop-back" in outputs:
             self._line_up(plan)
@@ -124,7 +124,7 @@ class LaneChange(TableMachine):
 
     def _line_up(self, plan: Plan) -> None:
         context, scene, wish = self._context, self._scene, self._wish
-        if wish is None or not wish.needed:
+        if wish is None or not wish.needed or not self._opens_soon():
             return
         if wish.gap is None and self.sees_beside(self.side):
             lead, top = self._ahead, plan.speed
@@ -138,6 +138,16 @@ class LaneChange(TableMachine):
         elif plan.ahead is None and self._gap.behind is not None and self._gap.behind.gap_behind < 0:
             # To the front of that lane's traffic.
             plan.set_speed(plan.speed + context.settings.lane.catch_up, Cause.LANE_CHANGE)
+
+    def _opens_soon(self) -> bool:
+        ego, road = self._scene.ego, self._context.road
+        soon = ego.along + self._driver.change_length(ego.speed)
+        return any(road.may_change(self._home, self.side, place, place + 1) for place in (ego.along, soon))
+
+    def _waits_at_the_end(self) -> bool:
+        """Only a blinker gets it let in then. At speed, one would make drivers brake for nothing."""
+        room = self._driver.lane_ends_in
+        return room is not None and room < self._driver.room_to_pull_out and self._scene.ego.speed < _CRAWL
 
     def _lane_speed(self) -> float:
         ahead, fastest = self._gap.ahead, self._lookout.traffic_speed
@@ -202,10 +212,7 @@ class LaneChange(TableMachine):
             speed = max(self._scene.ego.speed, plan.speed)
             slowing = speed**2 / (2 * plan.stop_deceleration) + speed * self._context.reaction_time
             due = room - slowing < speed * self._context.settings.lane.ask_ahead
-            stuck = (
-                room < self._driver.room_to_pull_out and self._scene.ego.speed < _CRAWL and not self._known()
-            )
-            if (due and self.blind()) or stuck:
+            if (due and self.blind()) or (self._waits_at_the_end() and not self._known()):
                 self._asking = True
                 self._events.append(Event("escape", "ask the driver", _QUESTIONS[self.side]))
         if self._asking and not plan.question:
