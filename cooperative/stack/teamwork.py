@@ -51,8 +51,11 @@ class Teamwork:
         if report is not None:
             facts.engaged, self._refused = report.mode == Mode.AUTONOMOUS, report.mode == Mode.NOT_READY
         self._requests.hear(team.answer)
-        if self._go_ahead.granted(now):
+        granted = self._go_ahead.granted(now)
+        if granted is RequestKind.GO_AHEAD:
             request = replace(request, go_ahead=True)
+        elif granted is RequestKind.TAKE_OVER and not team.impaired:
+            facts.team = replace(team, command="disengage")
         before = modes.state
         modes.step(now, facts)
         engage = request.engage
@@ -93,11 +96,12 @@ class Teamwork:
 
     def shape(self, context: Context, scene: Scene, plan: Plan) -> None:
         team, state = self._facts.team, self._modes.state
-        self._go_ahead.ask(scene.now, plan.question)
+        drives = MODES[state] in (CooperationMode.AUTOMATION, CooperationMode.SHARING)
+        self._go_ahead.ask(scene.now, plan.question if drives else "")
         if MODES[state] in (CooperationMode.MANUAL, CooperationMode.SHARING):
             self._overtake, plan.turn_signal = None, 0
-            if state in Modes.RESTING:
-                self._requests.close(*(kind for kind in RequestKind if kind is not RequestKind.GO_AHEAD))
+            if state in Modes.RESTING and self._go_ahead.open is None:
+                self._requests.close(*RequestKind)
         elif self._settings.overtaking.enabled:
             if self._overtake is None:
                 self._overtake = Overtake(context, self._settings.overtaking, scene, self._requests)

@@ -11,6 +11,7 @@ from cooperative.planning.team.messages import TeamInput
 from cooperative.stack import DriverRequest, Inputs, Outputs, Setup
 from cooperative.teammate.data.base import stamp
 from cooperative.teammate.data.cockpit import Advice, CarStatus, FusedTrack, Order
+from cooperative.teammate.doings import Doings
 
 ForCar = Advice | Order | ControlCommand | StateCommand
 MAX_TRACKS, MAX_HAZARDS = 40, 16  # of more, the nearest
@@ -23,7 +24,7 @@ _NO_ORDER = Order()
 
 class Tap:
     def __init__(self, setup: Setup) -> None:
-        self._setup = setup
+        self._setup, self._doings = setup, Doings(setup)
         self._delivered: dict[str, float | None] = dict.fromkeys(_DEVICES)
         self._advice = Advice(timestamp=0, team=TeamInput())
         self._orders: deque[Order] = deque(maxlen=8)
@@ -55,7 +56,7 @@ class Tap:
         ahead, speed = plan.ahead, max(scene.ego.speed, 0.0)
         headway = (outputs.demand and outputs.demand.headway) or spacing.headway
         return replace(
-            status,
+            self._doings.added_to(status, outputs, scene, plan),
             ego=scene.ego,
             tracks=tuple(map(_fused, sorted(scene.neighbours, key=lambda n: abs(n.offset))[:MAX_TRACKS])),
             hazards=tuple(sorted(scene.hazards, key=lambda item: abs(item.offset))[:MAX_HAZARDS]),
@@ -96,6 +97,7 @@ class Tap:
             request,
             team=replace(team, command=order.command, answer=order.answer),
             set_speed=request.set_speed if order.set_speed is None else order.set_speed,
+            platoon=order.platoon or request.platoon,
             external_control=control,
             external_state=state,
         )

@@ -21,7 +21,18 @@ class RequestKind(StrEnum):
     ATTENTION = "attention"
     SHARE = "share"  # help in action
     LANE_CLEAR = "lane-clear"  # help in perception
-    GO_AHEAD = "go-ahead"  # past a traffic light that the car cannot read
+    GO_AHEAD = "go-ahead"  # where the car cannot see for itself that it may go on
+
+
+class Subject(StrEnum):
+    """What a plan's question is about."""
+
+    LIGHT = "light"
+    JUNCTION = "junction"
+    LEFT_LANE = "left-lane"
+    RIGHT_LANE = "right-lane"
+    TIGHT_TURN = "tight-turn"
+    OTHER = "other"  # from a planner of the user's
 
 
 class Request(msgspec.Struct, frozen=True):
@@ -32,6 +43,7 @@ class Request(msgspec.Struct, frozen=True):
     reason: str
     asked_at: float
     deadline: float
+    subject: Subject | None = None  # of a plan's question, which is asked anew after its deadline
 
 
 class Answer(msgspec.Struct, frozen=True):

@@ -1,7 +1,7 @@
 """The one question that the car may have open with its driver."""
 
 from cooperative.events import Event
-from cooperative.planning.team.messages import Answer, Request, RequestKind
+from cooperative.planning.team.messages import Answer, Request, RequestKind, Subject
 
 
 class Requests:
@@ -11,10 +11,12 @@ class Requests:
         self._count = 0
         self._answer: bool | None = None
 
-    def ask(self, now: float, kind: RequestKind, reason: str, seconds: float) -> None:
+    def ask(
+        self, now: float, kind: RequestKind, reason: str, seconds: float, subject: Subject | None = None
+    ) -> None:
         """Takes the place of any open request."""
         self._count += 1
-        self.open, self._answer = Request(self._count, kind, reason, now, now + seconds), None
+        self.open, self._answer = Request(self._count, kind, reason, now, now + seconds, subject), None
         self._events.append(Event("message", f"request: {kind}", reason, value=seconds))
 
     def hear(self, answer: Answer | None) -> None:

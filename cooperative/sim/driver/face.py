@@ -10,6 +10,7 @@ from cooperative.teammate.data.driver import DriverRawData
 RATE = 30.0  # Hz
 # Yaw and pitch in degrees.
 LEFT_MIRROR, RIGHT_MIRROR = (46.0, -8.0), (-62.0, -7.0)
+MIRRORS = {1: LEFT_MIRROR, -1: RIGHT_MIRROR}
 _AHEAD, _VERGE, _DIALS, _PHONE, _INNER_MIRROR = (
     (0.0, -2.0),
     (-18.0, -2.0),

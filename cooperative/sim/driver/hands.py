@@ -18,6 +18,7 @@ _SHORTEST_CHANGE = 18.0  # m
 _ACCEPTED_GAP = 12.0  # m, and two seconds of the closing speed
 _BEND_TIME = 3.0  # s ahead that a bend is slowed for
 _GAZE_TIME, _NEAREST_GAZE = 1.0, 6.0  # s and m ahead, where the person aims
+_BLINKERS = {0: Blinker.OFF, 1: Blinker.LEFT, -1: Blinker.RIGHT}
 
 
 class Hands:
@@ -27,6 +28,7 @@ class Hands:
         self._car, self._obeying = car, Obeying(car)
         self._head_for(car.lane or 1)
         self.signalling_since: float | None = None
+        self.side = 0  # that the person signals to: 1 left, -1 right
 
     def _head_for(self, lane: int) -> None:
         car, self._lane = self._car, lane
@@ -42,20 +44,24 @@ class Hands:
     def steer(self, senses: Senses) -> None:
         car = self._car
         if car.along >= self._from_along + self._change_length or car.speed < 1:
-            if self._lane == 1 or senses.signs.roadworks - car.along > _SIGNS:
+            self.side = (
+                senses.signs.way_out(self._lane) if senses.signs.roadworks - car.along <= _SIGNS else 0
+            )
+            if not self.side:
                 self.signalling_since = None
             elif self.signalling_since is None:
                 self.signalling_since = senses.t
-            elif senses.t - self.signalling_since > _SIGNAL_TIME and self._fits(senses, self._lane - 1):
-                self._head_for(self._lane - 1)
+            elif senses.t - self.signalling_since > _SIGNAL_TIME and self._fits(
+                senses, self._lane + self.side
+            ):
+                self._head_for(self._lane + self.side)
         # Pure pursuit: the arc from the rear axle through the point that the person looks at.
         aim = car.along + max(_GAZE_TIME * car.speed, _NEAREST_GAZE)
         x, y, _ = car.road.pose(aim, self._line(aim))
         forward, left = to_local(x - car.x, y - car.y, car.heading)
         forward += car.plant.geometry.centre_to_rear_axle
         car.plant.driver.steering_wheel_angle = car.plant.wheel_for(2 * left / (forward**2 + left**2))
-        blinker = Blinker.OFF if self.signalling_since is None else Blinker.RIGHT
-        car.plant.driver.controls = DriverControls(blinker=blinker)
+        car.plant.driver.controls = DriverControls(blinker=_BLINKERS[self.side])
 
     def _fits(self, senses: Senses, lane: int) -> bool:
         car = self._car
@@ -79,7 +85,7 @@ class Hands:
             and other.lane in (self._lane, car.lane)
             and other.road.layout == car.road.layout
         ]
-        if self._lane > 1:
+        if signs.way_out(self._lane):
             ahead.append((signs.roadworks - car.along - _STOP_SHORT, 0.0))
         wanted = min(max(0.6 * (speed - car.speed), -_IDM.pull), _IDM.pull)
         wanted = min([wanted, *(_IDM.follow(car.speed, gap, front_speed) for gap, front_speed in ahead)])

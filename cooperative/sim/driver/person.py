@@ -6,11 +6,10 @@ import random
 from cooperative.actuation import DriverControls
 from cooperative.planning.team.messages import Answer, Request, RequestKind
 from cooperative.sim.car import Car
-from cooperative.sim.driver import face
+from cooperative.sim.driver import face, looking
 from cooperative.sim.driver.dashboard import Dashboard
 from cooperative.sim.driver.hands import Hands
 from cooperative.sim.driver.settings import PersonTable, State
-from cooperative.sim.lights.obeying import may_pass
 from cooperative.sim.senses import Senses
 from cooperative.teammate.data.cockpit import Order
 
@@ -60,6 +59,8 @@ class Person:
                 t + self._rng.uniform(*self._table.reaction) + _DISTRACTED_DELAY * (state == "distracted")
             )
             self.asked.append((t, request.kind, state))
+            if request.subject in looking.SIDES:
+                self._face.glance(t, face.MIRRORS[looking.SIDES[request.subject]])
         if (
             dashboard.watched
             and self._lane_asked
@@ -92,9 +93,9 @@ class Person:
         if (
             request.kind is RequestKind.GO_AHEAD
             and table.answers == "truthfully"
-            and not may_pass(self.car, senses)
+            and not looking.may_go(self.car, senses, request.subject)
         ):
-            return  # looks at the light, and answers once it is green
+            return  # keeps looking, and answers once the light is green or the way is clear
         yes = table.answers != "no"
         if request.kind is RequestKind.LANE_CLEAR:
             yes = self._sees_clear_lane(senses) if table.answers == "truthfully" else yes
@@ -122,6 +123,6 @@ class Person:
             self._hands, self._grip = Hands(car), None
         self._hands.steer(senses)
         if self._hands.signalling_since == senses.t:
-            self._face.glance(senses.t, face.RIGHT_MIRROR)
+            self._face.glance(senses.t, face.MIRRORS[self._hands.side])
         if not driven and sub_mode != "sharing-ready":
             self._hands.work_pedals(senses)

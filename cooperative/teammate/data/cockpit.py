@@ -7,6 +7,9 @@ import msgspec
 
 from cooperative.actuation import ControlCommand, Odometry, StateCommand, StateReport
 from cooperative.perception import Ego
+from cooperative.planning.lights.light import Colour
+from cooperative.planning.membership.settings import PlatoonRequest, PlatoonStatus
+from cooperative.planning.reason import Cause
 from cooperative.planning.scene import PlacedHazard
 from cooperative.planning.team.messages import Answer, Command, Cooperation, RouteLimit, TeamInput
 from cooperative.teammate.data.base import Message
@@ -36,6 +39,21 @@ class FusedTrack(msgspec.Struct, frozen=True, kw_only=True):
     roadside: bool = False  # it stands beside the lanes, as a post does
 
 
+class Restraint(msgspec.Struct, frozen=True):
+    """What bound the step's acceleration."""
+
+    cause: Cause
+    station_id: int | None = None  # of the vehicle that it is about, if that has a radio
+    speed: float | None = None  # m/s that the car is to drive at
+    stop_in: float | None = None  # m to the line that it is to stop at
+
+
+class NextLight(msgspec.Struct, frozen=True):
+    colour: Colour
+    distance: float  # m from the front bumper to its line
+    green_in: float | None = None  # s, if the junction tells
+
+
 class CarStatus(Message, frozen=True, kw_only=True):
     """One step of the stack. The built-in enablers know nothing else of the car."""
 
@@ -54,6 +72,13 @@ class CarStatus(Message, frozen=True, kw_only=True):
     state: StateCommand | None = None
     report: StateReport | None = None
     odometry: Odometry | None = None
+    station_id: int | None = None  # that the car sends under now
+    machine: str = ""  # the one whose state `manoeuvre` is; empty for a state that no built-in machine has
+    states: dict[str, str] = {}  # of `light`, `junction` and `guard`, while each has something to do
+    restraint: Restraint | None = None
+    speed_limit: float | None = None  # m/s, of the road or of roadworks, where the car is
+    light: NextLight | None = None
+    platoon: PlatoonStatus | None = None
 
 
 class Order(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
@@ -62,6 +87,7 @@ class Order(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
     command: Command | None = None
     answer: Answer | None = None
     set_speed: Annotated[float, msgspec.Meta(ge=0, le=70)] | None = None  # m/s
+    platoon: PlatoonRequest | None = None
 
 
 class Advice(Message, frozen=True, kw_only=True):
