@@ -5,12 +5,13 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
+from string import Template
 
 import msgspec
 from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
-from starlette.responses import FileResponse
+from starlette.responses import HTMLResponse
 from starlette.routing import Mount, Route, WebSocketRoute
 from starlette.staticfiles import StaticFiles
 from starlette.websockets import WebSocket, WebSocketDisconnect
@@ -18,6 +19,7 @@ from starlette.websockets import WebSocket, WebSocketDisconnect
 from cooperative.errors import InputError
 from cooperative.hmi.cockpit import view
 from cooperative.hmi.cockpit.post import Post
+from cooperative.hmi.cockpit.telling import convoy_names
 from cooperative.planning.team.messages import Answer
 from cooperative.teammate import topics
 from cooperative.teammate.data.cockpit import Order
@@ -40,17 +42,22 @@ class _Said(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     switch: Switch | None = None
 
 
+def _page(name: str, title: str) -> HTMLResponse:
+    frame, body = ((_ASSETS / f"{part}.html").read_text(encoding="utf-8") for part in ("frame", name))
+    return HTMLResponse(Template(frame).substitute(name=name, title=title, body=body))
+
+
 def make_app(posts: Sequence[Post]) -> Starlette:
     """`/` is the overview of a convoy, and otherwise the driver's page."""
     convoy = any(post.switch for post in posts)
 
-    def home(request: Request) -> FileResponse:
-        return FileResponse(_ASSETS / ("overview.html" if convoy else "driver.html"))
+    def home(request: Request) -> HTMLResponse:
+        return _page("overview", "Convoy") if convoy else _page("driver", "Driver")
 
-    def car(request: Request) -> FileResponse:
+    def car(request: Request) -> HTMLResponse:
         if request.path_params["number"] >= len(posts):
             raise HTTPException(404, "There is no such car.")
-        return FileResponse(_ASSETS / "driver.html")
+        return _page("driver", "Driver")
 
     async def car_socket(socket: WebSocket) -> None:
         if (number := socket.path_params["number"]) >= len(posts):
@@ -59,12 +66,12 @@ def make_app(posts: Sequence[Post]) -> Starlette:
         post = posts[number]
         post.viewers += 1
         try:
-            await _converse(socket, [post], lambda: view.whole(post), _DRIVER_PERIOD)
+            await _converse(socket, [post], lambda: view.whole(post, convoy_names(posts)), _DRIVER_PERIOD)
         finally:
             post.viewers -= 1
 
     async def overview_socket(socket: WebSocket) -> None:
-        await _converse(socket, posts, lambda: {"cars": list(map(view.summary, posts))}, _OVERVIEW_PERIOD)
+        await _converse(socket, posts, lambda: view.overview(posts), _OVERVIEW_PERIOD)
 
     return Starlette(
         routes=[

@@ -25,6 +25,7 @@ class Post:
         self.label, self.teammate, self.forward, self.switch = label, teammate, forward, switch
         self.faults: frozenset[FaultKind] = frozenset()
         self.viewers = 0
+        self.first_stamp: int | None = None  # ms, of the first step
         self._stepped_at = -math.inf
 
     @property
@@ -33,6 +34,8 @@ class Post:
 
     def step(self, status: CarStatus) -> None:
         self._stepped_at = time.monotonic()
+        if self.first_stamp is None:
+            self.first_stamp = status.timestamp
         self.teammate.step(status)
 
     def order(self, order: Order) -> str:

@@ -1,12 +1,15 @@
 """What a page is sent: the bus's newest messages, with places as metres forward and left of the car."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from cooperative.geo.angles import to_local, wrap_angle
+from cooperative.hmi.cockpit import wording
 from cooperative.hmi.cockpit.post import Post
-from cooperative.hmi.cockpit.waiting import waits_for
+from cooperative.hmi.cockpit.strip import strip
+from cooperative.hmi.cockpit.telling import Names, convoy_names, name, station_of, told
 from cooperative.perception import Ego
+from cooperative.planning.membership.settings import PlatoonRequest
 from cooperative.planning.team.messages import Command, Cooperation
 from cooperative.planning.team.overtake import Overtake
 from cooperative.teammate import topics
@@ -20,10 +23,16 @@ _FRESH = 1.0  # s for which an enabler's drawing is shown
 _SOURCES = {(True, True): "radar + V2X", (True, False): "radar", (False, True): "V2X", (False, False): "lost"}
 
 
-def summary(post: Post) -> View:
+def overview(posts: Sequence[Post]) -> View:
+    names = convoy_names(posts)
+    return {"cars": [summary(post, names) for post in posts], "strip": strip(posts)}
+
+
+def summary(post: Post, names: Names) -> View:
     """All that the overview shows of a car."""
     status, setup = post.teammate.bus.newest(topics.STATUS), post.teammate.setup
     view: View = {"label": post.label, "age": min(post.age, _NEVER), "commandable": post.forward is not None}
+    view["name"] = name(station_of(post), names)
     view["faults"] = None if post.switch is None else sorted(post.faults)
     if status is None or (cooperation := status.cooperation) is None:
         return view
@@ -31,15 +40,11 @@ def summary(post: Post) -> View:
     health = setup.settings.health
     limits = {"GNSS": health.gnss_age, "radar": health.radar_age, "radio": health.radio_age}
     limits |= {"wheels": health.odometry_age, "actuators": health.interface_age}
-    devices = {name: age is not None and age <= limits[name] for name, age in status.device_ages.items()}
+    devices = {each: age is not None and age <= limits[each] for each, age in status.device_ages.items()}
     # A radio that has never heard anybody may just be on an empty road.
     unknown = {"radio": None} if status.device_ages.get("radio") is None else {}
     failing = [each.name for each in post.teammate.health().components if each.failing]
-    table: str = "overtake" if status.manoeuvre == cooperation.overtaking else setup.mission.kind
-    if table == "merge":
-        closed = {lane for item in status.hazards for lane in item.hazard.closed_lanes}
-        stays = ego is not None and (ego.lane not in closed if closed else ego.lane == 1)
-        table = "yielding" if stays else "merging"
+    words = told(status, cooperation, names)
     lanes = setup.road.lanes_at(ego.along if ego else 0.0)
     automated = cooperation.pedals == "automation"
     return view | {
@@ -55,11 +60,33 @@ def summary(post: Post) -> View:
         "gap": status.gap,
         "target_gap": status.target_gap,
         "manoeuvre": status.manoeuvre if automated else "",
-        "waits_for": waits_for(table, status.manoeuvre) if automated else "",
+        "waits_for": words["doing"]["detail"],
         "level": status.level,
         "devices": devices | unknown | {"enablers": not failing},
         "failing": failing,
+        "words": words,
+        "time": status.timestamp / 1000,
+        "elapsed": (status.timestamp - (post.first_stamp or status.timestamp)) / 1000,
+        "speed_limit": status.speed_limit,
+        "light": status.light,
+        "platoon_requests": _platoon_requests(post, status) if cooperation.sub_mode == "auto-driving" else [],
     }
+
+
+def _platoon_requests(post: Post, status: CarStatus) -> list[PlatoonRequest]:
+    """Those that the car would take. A leader may be looking for a platoon or not, so it is offered both."""
+    setup, ego = post.teammate.setup, status.ego
+    if ego is None or setup.mission.kind == "intersection":
+        return []
+    state, lanes = status.platoon.state if status.platoon else "off", setup.road.lanes_at(ego.along)
+    offered: dict[PlatoonRequest, bool] = {
+        "join-left": ego.lane + 1 in lanes and state != "entering",
+        "join": state in ("off", "leading", "leaving", "left"),
+        "join-right": ego.lane - 1 in lanes and state != "entering",
+        "lead": True,
+        "leave": state not in ("off", "leaving", "left"),
+    }
+    return [request for request, possible in offered.items() if possible]
 
 
 def _possible(command: Command, cooperation: Cooperation) -> bool:
@@ -70,7 +97,7 @@ def _possible(command: Command, cooperation: Cooperation) -> bool:
     return command == "disengage" or not cooperation.sharing_barred
 
 
-def whole(post: Post) -> View:
+def whole(post: Post, names: Names) -> View:
     bus = post.teammate.bus
     status, preferences, warnings = (
         bus.newest(topics.STATUS),
@@ -78,7 +105,9 @@ def whole(post: Post) -> View:
         bus.newest(topics.WARNINGS),
     )
     eyes, sight, gaze = bus.newest(topics.DROWSINESS), bus.newest(topics.ATTENTION), bus.newest(topics.GAZE)
-    view = summary(post) | {
+    states = (wording.DRIVER.get(each.state.name) for each in (eyes, sight) if each is not None)
+    view = summary(post, names) | {
+        "driver": ", ".join(filter(None, states)).capitalize(),
         "preferences": preferences,
         "keys": preferences and preferences.key_map,
         "drowsiness": eyes and eyes.state.name,
@@ -93,10 +122,10 @@ def whole(post: Post) -> View:
         {"text": n.text, "severity": n.severity, "place": n.place and _local(ego, [Point(*n.place)])[0]}
         for n in (warnings.notices if warnings else ())
     ]
-    return view | {"notices": notices, "scene": _scene(post, status, ego)}
+    return view | {"notices": notices, "scene": _scene(post, status, ego, names)}
 
 
-def _scene(post: Post, status: CarStatus, ego: Ego) -> View:
+def _scene(post: Post, status: CarStatus, ego: Ego, names: Names) -> View:
     bus, setup, now = post.teammate.bus, post.teammate.setup, status.timestamp / 1000
     static, corridors, plan = (
         bus.newest(topics.STATIC_ENVIRONMENT),
@@ -114,6 +143,7 @@ def _scene(post: Post, status: CarStatus, ego: Ego) -> View:
             "age": round(track.age, 2),
             "doubted": track.doubted,
             "station": track.station_id,
+            "name": None if track.station_id is None else name(track.station_id, names),
             "oncoming": track.speed < -1,
         }
 

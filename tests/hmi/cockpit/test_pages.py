@@ -8,11 +8,17 @@ from playwright.sync_api import expect
 
 from cooperative.hmi.cockpit import app, post
 from cooperative.hmi.server import WebServer
-from cooperative.planning.team.messages import Answer, Request, RequestKind
+from cooperative.its import Cause as Warned
+from cooperative.its import Hazard
+from cooperative.planning import Cause
+from cooperative.planning.membership.settings import PlatoonStatus
+from cooperative.planning.scene import PlacedHazard
+from cooperative.planning.team.messages import Answer, Request, RequestKind, Subject
 from cooperative.teammate import Notice, Order, Severity, topics
+from cooperative.teammate.data.cockpit import Restraint
 from cooperative.teammate.link import Switch
 from cooperative.teammate.preferences import load_preferences
-from tests.builders import START
+from tests.builders import START, X0, Y0
 from tests.teammate.rig import cooperation, status, teammate, track
 
 PATIENCE = 60_000  # ms
@@ -47,9 +53,9 @@ class Car:
         assert self.news.acquire(timeout=PATIENCE / 1000)
         return self.sent[-1]
 
-    def show(self, sub_mode="auto-driving", ask=None, **more):
+    def show(self, sub_mode="auto-driving", ask=None, subject=None, **more):
         t = next(self._times) * 0.2
-        request = ask and Request(7, ask, "roadworks ahead", START + t - 4, START + t + 6)
+        request = ask and Request(7, ask, "roadworks ahead", START + t - 4, START + t + 6, subject)
         known = {
             "gap": 25.6,
             "target_gap": 30.0,
@@ -89,14 +95,19 @@ def visit(browser, tmp_path):
 def test_the_page_shows_the_car_at_a_glance_and_its_buttons_follow_the_task_table(visit):
     page, car, _ = visit(token="a-token-of-some-length")
     car.post.teammate.bus.publish(topics.NOTICE, Notice("<img src=x> ahead", Severity.DANGER))
-    car.show(manoeuvre="waiting")
+    car.show(
+        manoeuvre="waiting", machine="heat", speed_limit=27.8, restraint=Restraint(Cause.BEND, speed=15.0)
+    )
     for name, text in {
         "mode": "Automation",
         "pedals": "Car",
         "speed": "72",
         "gap": "26 m",
         "target-gap": "target 30 m",
-        "waits-for": "Goes on when: the start signal came",
+        "waits-for": "Waiting for the start signal.",
+        "name": "Car 101",
+        "limit": "100",
+        "held-by": "Held back by a bend, 54 km/h",
         "notices": "<img src=x> ahead",
     }.items():
         expect(page.locator(f"#{name}")).to_have_text(text)
@@ -143,6 +154,27 @@ def test_a_request_counts_down_sounds_and_takes_touch_key_and_text_by_the_stored
     assert (load_preferences(tmp_path).units, len(car.sent)) == ("mph", 3)
 
 
+def test_a_plans_question_has_its_own_words_and_no_countdown(visit):
+    page, car, _ = visit()
+    car.show(ask=RequestKind.GO_AHEAD, subject=Subject.RIGHT_LANE)
+    expect(page.locator("#question")).to_have_text("Is the right lane clear?")
+    expect(page.locator("#countdown")).to_be_hidden()
+    page.get_by_role("button", name="Yes, move right").click()
+    assert car.next() == Order(answer=Answer(7, True))
+
+
+def test_the_driver_joins_a_platoon_sees_its_members_and_leaves_it(visit):
+    page, car, _ = visit()
+    page.get_by_role("button", name="Join ahead").click()
+    assert car.next() == Order(platoon="join")
+    for name in ("Leave", "Join right"):  # the car is in the rightmost lane
+        expect(page.get_by_role("button", name=name)).to_be_disabled()
+    car.show(platoon=PlatoonStatus("following", (7, 101)))
+    expect(page.locator("#members li")).to_have_text(["Car 7", "Car 101"])
+    page.get_by_role("button", name="Leave").click()
+    assert car.next() == Order(platoon="leave")
+
+
 def test_stale_data_is_shown_as_stale_takes_no_command_and_the_page_reconnects(visit):
     page, car, servers = visit(patient=False)
     stale = page.locator("#stale")
@@ -180,6 +212,10 @@ def test_a_page_of_another_origin_cannot_open_the_socket(visit, browser):
 def test_the_overview_lists_the_cars_and_switches_their_faults(visit):
     page, car, _ = visit(convoy=True)
     expect(page.locator("#cars a")).to_have_text("<b>A1</b>")
+    car.show(hazards=(PlacedHazard(Hazard(Warned.ROADWORKS, X0 + 604, Y0, closed_lanes=(1,)), 500.0),))
+    expect(page.locator("#roadworks")).to_have_text("Roadworks in 500 m, lane 1 closed")
+    expect(page.locator("#elapsed")).to_have_text("0:00")
+    expect(page.locator("#cars .gap")).to_have_text("gap 26 m")
     radar = page.get_by_role("switch", name="No radar")
     radar.click()
     assert car.next() == Switch("radar", True)
@@ -188,4 +224,5 @@ def test_the_overview_lists_the_cars_and_switches_their_faults(visit):
     radar.click()
     assert car.next() == Switch("radar", False)
     page.click("#cars a")
+    expect(page.locator("#name")).to_have_text("<b>A1</b>")
     expect(page.locator("#mode")).to_have_text("Automation")

@@ -3,6 +3,7 @@
 const STALE_MS = 500;
 const GIVE_UP_MS = 3000; // a socket that is open but silent this long is replaced
 const RETRY_MS = 400;
+const READABLE_MS = 800;
 
 export const $ = (id) => document.getElementById(id);
 export const words = (name) => (name ? name[0].toUpperCase() + name.slice(1).toLowerCase().replace(/[-_]/g, " ") : "");
@@ -26,7 +27,26 @@ export function fill(list, items) {
 }
 
 export const deviceItems = (car) =>
-  Object.entries(car.devices).map(([name, ok]) => (ok === null ? [`– ${name}`, "idle"] : ok ? [`✓ ${name}`, ""] : [`✕ ${name}`, "bad"]));
+  Object.entries(car.devices).map(([device, ok]) => {
+    const [mark, className] = ok === null ? ["–", "idle"] : ok ? ["✓", ""] : ["✕", "bad"];
+    return [`${mark} ${car.words.devices[device]}`, className];
+  });
+
+export function showLimit(sign, units, limit) {
+  sign.hidden = limit == null;
+  put(sign, speedIn(units, limit));
+  sign.ariaLabel = `Speed limit ${sign.textContent} ${units}`;
+}
+
+// Two causes that nearly tie take turns from step to step, which nobody could read.
+const shownAt = new WeakMap();
+export function showHeldBy(element, units, held) {
+  const figure = held?.speed != null ? `, ${speedIn(units, held.speed)}\u00a0${units}` : held?.distance >= 5 ? ` in ${5 * Math.round(held.distance / 5)} m` : "";
+  const text = held ? `Held back by ${held.text}${figure}` : "";
+  if (text === element.textContent || performance.now() - (shownAt.get(element) ?? -Infinity) < READABLE_MS) return;
+  shownAt.set(element, performance.now());
+  put(element, text);
+}
 
 let noteTimer;
 export function note(text) {

@@ -7,7 +7,7 @@ const EYE = { back: 7, height: 3.2 }; // m; higher than the driver's, so that di
 const NEAREST = 1.5 - EYE.back;
 const DASH = [4, 12]; // m of paint, and m between dashes
 
-function begin(canvas) {
+export function begin(canvas) {
   const [width, height, ratio] = [canvas.clientWidth, canvas.clientHeight, devicePixelRatio];
   Object.assign(canvas, { width: width * ratio, height: height * ratio });
   const pen = canvas.getContext("2d");
@@ -16,7 +16,7 @@ function begin(canvas) {
   return { pen, width, height };
 }
 
-function trace(pen, points, { fill, stroke, width = 2, dash = [] }) {
+export function trace(pen, points, { fill, stroke, width = 2, dash = [] }) {
   pen.beginPath();
   for (const point of points) pen.lineTo(...point);
   pen.setLineDash(dash);
@@ -117,7 +117,7 @@ export function drawTopDown(canvas, { scene, notices }) {
     trace(pen, [...outline, outline[0]], old || track.doubted ? { stroke: colour, dash: [4, 3] } : { fill: colour });
     const [x, y] = project(track.at);
     const side = track.at[1] > 1.75 ? -1 : 1;
-    const label = [track.oncoming && "▼", track.station, track.doubted && "?", old && `${track.age.toFixed(1)} s`];
+    const label = [track.oncoming && "▼", track.name, track.doubted && "?", old && `${track.age.toFixed(1)} s`];
     Object.assign(pen, { fillStyle: colour, textAlign: side > 0 ? "left" : "right" });
     pen.fillText(label.filter(Boolean).join(" "), x + side * (across * track.size[1] * 0.5 + 6), y + 5);
   }
