@@ -26,7 +26,7 @@ def write_outputs(
     scenery: Sequence[Shape],
     parts: Iterable[Truth] | None = None,
 ) -> Path:
-    """Writes `truth.csv`, `result.json` and `report.html`, and returns the report's path.
+    """Writes `truth.csv`, `result.json` and `report.html`, and the result's steps. Returns the report's path.
 
     `parts` follow each other in `truth.csv`, in place of a `truth` that was thinned out for the report.
     """
@@ -35,6 +35,10 @@ def write_outputs(
     write_atomically(
         folder / "truth.csv", chain([TRUTH_HEADER], chain.from_iterable(map(_truth_rows, parts or [truth])))
     )
+    if result.log is not None:
+        write_atomically(folder / "steps.csv", result.log.csv())
+    else:
+        (folder / "steps.csv").unlink(missing_ok=True)  # an earlier heat's
     write_atomically(folder / "result.json", [msgspec.json.format(to_json(result), indent=2), "\n"])
     write_atomically(report, [heat_report(result, truth, scenery)])
     return report

@@ -27,6 +27,7 @@ def convoy(
         Path | None, typer.Option(metavar="DIR", help="For the outputs.  [default: out/SCENARIO-convoy]")
     ] = None,
     as_json: options.Json = False,
+    record: options.Record = False,
     faults: Annotated[
         list[str] | None,
         typer.Option(

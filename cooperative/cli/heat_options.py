@@ -22,6 +22,9 @@ Seed = Annotated[
     int, typer.Option(metavar="N", min=0, max=MAX_SEED, help="The same seed gives the same heat.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
+Record = Annotated[
+    bool, typer.Option("--record", help="Record each car for `coop replay`. A convoy always does.")
+]
 Conditions = Annotated[
     str | None,
     typer.Option(

@@ -18,6 +18,7 @@ def run(
         Path | None, typer.Option(metavar="DIR", help="For the outputs.  [default: out/SCENARIO]")
     ] = None,
     as_json: options.Json = False,
+    record: options.Record = False,
 ) -> None:
     """Run one heat in simulated time, and judge it."""
     from cooperative.sim import run_heat
@@ -27,7 +28,12 @@ def run(
         folder = out or claim_folder(loaded)
         with progress(loaded.file.name, options.length(loaded), "s simulated") as show:
             result = run_heat(
-                loaded, seed, folder, command=given.command("run", seed), watch=lambda world: show(world.t)
+                loaded,
+                seed,
+                folder,
+                command=given.command("run", seed),
+                watch=lambda world: show(world.t),
+                record=record,
             )
     print_verdict(result, folder, as_json)
     raise typer.Exit(0 if result.passed else 1)

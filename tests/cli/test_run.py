@@ -12,7 +12,7 @@ import pytest
 from cooperative.sim.world import World
 from tests.cli.command import SHORT, coop, refusal
 
-OUTPUTS = {"truth.csv", "air.pcap", "result.json", "report.html"}
+OUTPUTS = {"truth.csv", "steps.csv", "air.pcap", "result.json", "report.html"}
 
 
 @pytest.fixture(autouse=True)

@@ -35,15 +35,20 @@ def shown_events(events: Sequence[HeatEvent]) -> list[HeatEvent]:
     return sorted((events[index] for index in sorted(kept)), key=lambda event: event.t)
 
 
+def origin_of(truth: Truth) -> Series:
+    """Positions about a nearby origin keep the page's numbers short."""
+    car = truth.vehicles[0]
+    first = np.isfinite(car.x).argmax()
+    return np.array([car.x[first], car.y[first]]).round()
+
+
 def heat_data(result: HeatResult, truth: Truth, scenery: Sequence[Shape]) -> dict[str, object]:
     cars = truth.vehicles
     passing = {car.id for car in cars if car.passing}
     has_zone = any(shape.kind == "zone" for shape in scenery)
     at_a_time = sum(int(np.isfinite(car.x).sum()) for car in cars) / len(truth.times)
     kept = even_indices(len(truth.times), int(REPLAY_POSES / at_a_time))
-    # Positions about a nearby origin keep the page's numbers short.
-    first = np.isfinite(cars[0].x).argmax()
-    origin = np.array([cars[0].x[first], cars[0].y[first]]).round()
+    origin = origin_of(truth)
     return {
         "times": pack(truth.times[kept], 0.001),
         "vehicles": [

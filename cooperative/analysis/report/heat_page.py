@@ -1,34 +1,53 @@
 """The report of one heat. Its text and tables are plain HTML; scripts add the replay, plots and timeline."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from cooperative.analysis.heat import Criterion, HeatEvent, HeatResult, Shape, Truth
-from cooperative.analysis.report.heat_data import NOTABLE_KINDS, heat_data, shown_events, station_labels
+from cooperative.analysis.report.heat_data import (
+    NOTABLE_KINDS,
+    heat_data,
+    origin_of,
+    shown_events,
+    station_labels,
+)
+from cooperative.analysis.report.heat_reasons import Reasons, moment_attributes
 from cooperative.analysis.report.page import Html, join, page, section, table, tag
+from cooperative.analysis.steps.moments import Moment
 from cooperative.analysis.wording import criterion_value, figure_words, quantity
 
 _MOST_ESCAPES = 12  # rows
-_SCRIPTS = ("player", "events", "scene", "camera", "replay", "chart", "plot", "timeline", "heat")
+_SCRIPTS = ("player", "events", "scene", "camera", "replay", "chart", "plot", "timeline", "perceived", "heat")
 _WAIVED = tag("span", "waived", class_="verdict waived")
 
 
 def heat_report(result: HeatResult, truth: Truth, scenery: Sequence[Shape]) -> str:
     has_motion = len(truth.times) > 0 and len(truth.vehicles) > 0
-    body = [_header(result, truth), tag("div", _criteria(result), _figures(result), class_="summary")]
-    body.append(_escapes(result, station_labels(result, truth)))
+    labels = station_labels(result, truth)
+    reasons = Reasons(result, truth, labels)
+    body = [
+        _header(result, truth),
+        tag("div", _criteria(result, reasons.failures), _figures(result), class_="summary"),
+    ]
+    body.append(_escapes(result, labels))
     if has_motion:
         body += [
             tag("div", id="player"),
             section("Replay", tag("div", id="replay")),
+            reasons.brakings(),
             section("Timeline", tag("div", id="timeline")) if result.events else Html(),
             section("Motion", tag("div", id="legend"), tag("div", id="plots")),
         ]
-    body.append(_events(result, station_labels(result, truth)))
+    body.append(_events(result, labels))
     title = f"{result.scenario}, seed {result.seed}: {'passed' if result.passed else 'failed'}"
     if not has_motion:
         return page(title, body)
-    return page(title, body, _SCRIPTS, heat_data(result, truth, scenery))
+    return page(
+        title,
+        body,
+        _SCRIPTS,
+        heat_data(result, truth, scenery) | {"perceived": reasons.data(origin_of(truth))},
+    )
 
 
 def _verdict(passed: bool, words: tuple[str, str]) -> Html:
@@ -55,18 +74,23 @@ def _header(result: HeatResult, truth: Truth) -> Html:
     )
 
 
-def _criteria(result: HeatResult) -> Html:
+def _criteria(result: HeatResult, failures: Mapping[str, Moment]) -> Html:
     if not result.criteria:
         return section("Criteria", tag("p", "This heat was not judged.", class_="muted"))
-    return section("Criteria", criteria_table(result.criteria))
+    return section(
+        "Criteria",
+        criteria_table(result.criteria, failures),
+        tag("p", "Choose a failed criterion to see its moment.", class_="muted") if failures else "",
+    )
 
 
-def criteria_table(criteria: Sequence[Criterion]) -> Html:
+def criteria_table(criteria: Sequence[Criterion], failures: Mapping[str, Moment] | None = None) -> Html:
     headings = ("Criterion", "Value", "Bound", "Limit", "Result")
-    return table(headings, map(_criterion_row, criteria), id="criteria")
+    rows = (_criterion_row(criterion, (failures or {}).get(criterion.name)) for criterion in criteria)
+    return table(headings, rows, id="criteria")
 
 
-def _criterion_row(criterion: Criterion) -> Html:
+def _criterion_row(criterion: Criterion, moment: Moment | None) -> Html:
     return tag(
         "tr",
         tag("td", criterion.name.replace("_", " "), tag("small", criterion.description)),
@@ -74,6 +98,7 @@ def _criterion_row(criterion: Criterion) -> Html:
         tag("td", criterion.bound, class_="muted"),
         tag("td", quantity(criterion.limit, criterion.unit)),
         tag("td", _WAIVED if criterion.waived else _verdict(criterion.passed, ("pass", "fail"))),
+        **moment_attributes(moment),
     )
 
 

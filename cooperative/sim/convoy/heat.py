@@ -2,7 +2,6 @@
 
 import gc
 import random
-import re
 import signal
 import time
 from collections import deque
@@ -31,6 +30,7 @@ from cooperative.sim.convoy.signals import MAX_RADARS
 from cooperative.sim.convoy.team import Team
 from cooperative.sim.convoy.verdict import conclude_convoy
 from cooperative.sim.entrant import Entrant
+from cooperative.sim.recordings import car_folder
 from cooperative.sim.scenario import Scenario
 from cooperative.sim.world import World
 from cooperative.stack import PERIOD
@@ -143,8 +143,7 @@ class Convoy:
         self.seats, self._strikes, self._dismissed = {}, [], False
         opened.callback(self._dismiss)
         for car in cars:
-            name = re.sub(r"[^\w-]+", "-", car.label)
-            folder = self.out.absolute() / "cars" / (name if name == car.label else f"{car.id}-{name}")
+            folder = car_folder(self.out.absolute(), car)
             if car.entrant.credentials is not None:
                 save_credentials(folder / CREDENTIALS, car.entrant.credentials)
             text = profile_text(car, self.scenario, self._clock_settings)

@@ -18,17 +18,33 @@ from cooperative.resources import data_folder
 from cooperative.sim.convoy.car import RADAR_BUS, VEHICLE_BUS, WiredCar
 from cooperative.sim.convoy.kit_car import KitCar
 from cooperative.sim.convoy.surround import DBC, surround_tables
+from cooperative.sim.entrant import Entrant
 from cooperative.sim.scenario import Scenario
 from cooperative.stack import PERIOD, StackSettings
 
 CREDENTIALS = "credentials"  # the folder, beside the profile
 _HEADING = "# Written by `coop convoy`. Its ports are open while that heat runs.\n"
+_REPLAY_HEADING = "# Written by `coop run --record`, for `coop replay --vehicle`. It has no devices.\n"
+_NOWHERE = 9  # the discard port
 
 
 def profile_text(car: WiredCar, scenario: Scenario, clock: ClockSettings) -> str:
-    entrant = car.entrant
+    ports = car.can_port.port, car.box_port.computer_port, car.box_port.port, car.gnss_port.port
+    table = _table(car.entrant, scenario, clock, ports, isinstance(car, KitCar))
+    return _HEADING + tomli_w.dumps(_without_none(table))
+
+
+def replay_profile_text(entrant: Entrant, scenario: Scenario) -> str:
+    table = _table(entrant, scenario, ClockSettings(), (_NOWHERE,) * 4, False) | {"credentials": None}
+    return _REPLAY_HEADING + tomli_w.dumps(_without_none(table))
+
+
+def _table(
+    entrant: Entrant, scenario: Scenario, clock: ClockSettings, ports: tuple[int, ...], kit: bool
+) -> Table:
+    can_port, computer_port, box_port, gnss_port = ports
     reference = read_toml(data_folder("vehicle") / "reference-car.toml")
-    options = {"host": LOOPBACK, "port": car.can_port.port, "tcp_tune": True}
+    options = {"host": LOOPBACK, "port": can_port, "tcp_tune": True}
     over_tcp = {"interface": "socketcand", "options": options}
     table: Table = {
         "station_id": entrant.id,
@@ -38,11 +54,11 @@ def profile_text(car: WiredCar, scenario: Scenario, clock: ClockSettings) -> str
         **msgspec.to_builtins(entrant.profile),
         "radio": {
             "link": "udp2eth",
-            "listen": f"{LOOPBACK}:{car.box_port.computer_port}",
-            "send_to": f"{LOOPBACK}:{car.box_port.port}",
+            "listen": f"{LOOPBACK}:{computer_port}",
+            "send_to": f"{LOOPBACK}:{box_port}",
         },
         # A fix waits half a period, on average, for the step that reads it.
-        "gnss": {"source": "tcp", "address": f"{LOOPBACK}:{car.gnss_port.port}", "latency": PERIOD / 2},
+        "gnss": {"source": "tcp", "address": f"{LOOPBACK}:{gnss_port}", "latency": PERIOD / 2},
         "can": {
             "vehicle": reference["can"]["vehicle"] | over_tcp | {"channel": VEHICLE_BUS.decode()},
             "radar": over_tcp | {"channel": RADAR_BUS.decode()},
@@ -52,12 +68,12 @@ def profile_text(car: WiredCar, scenario: Scenario, clock: ClockSettings) -> str
         ],
         "signals": reference["signals"],
         "commands": reference["commands"],
-        "road": None if entrant.mission.crossing else _road(car, scenario),
+        "road": None if entrant.mission.crossing else _road(entrant, scenario),
         "mission": _mission(entrant.mission),
         "stack": _changes(msgspec.to_builtins(entrant.settings), msgspec.to_builtins(StackSettings())),
         "clock": asdict(clock) | {"offset": entrant.sensors.clock_offset},
     }
-    if isinstance(car, KitCar):  # its wiring is for the user to find out
+    if kit:  # its wiring is for the user to find out
         table["can"] = {
             bus.decode(): over_tcp | {"channel": bus.decode()} for bus in (VEHICLE_BUS, RADAR_BUS)
         }
@@ -66,11 +82,11 @@ def profile_text(car: WiredCar, scenario: Scenario, clock: ClockSettings) -> str
     if buses:
         table["can"] |= {bus: over_tcp | {"channel": bus, "dbc": DBC} for bus in buses}
         table |= surround
-    return _HEADING + tomli_w.dumps(_without_none(table))
+    return table
 
 
-def _road(car: WiredCar, scenario: Scenario) -> Table:
-    limit = car.road.layout.speed_limit
+def _road(entrant: Entrant, scenario: Scenario) -> Table:
+    limit = entrant.road.layout.speed_limit
     route = _changes(msgspec.to_builtins(scenario.file.route), msgspec.to_builtins(RoadChoice()))
     raised = {} if limit == scenario.road.layout.speed_limit else {"speed_limit": limit}
     return {"map": scenario.file.map, **route, **raised}

@@ -13,6 +13,7 @@ from cooperative.its import Profile
 from cooperative.sim.convoy.air import Air
 from cooperative.sim.convoy.mishaps import Strike
 from cooperative.sim.convoy.seat import Seat
+from cooperative.sim.convoy.steps import replayed_steps
 from cooperative.sim.heat import conclude
 from cooperative.sim.world import World
 from cooperative.stack import PERIOD
@@ -62,5 +63,6 @@ def conclude_convoy(
         events=tuple(sorted([*result.events, *events], key=lambda event: event.t)),
     )
     truth = world.recorder.truth()
+    result.keep(lambda: [truth], replayed_steps(world, seats))
     write_outputs(out, result, truth, world.stage.scenery(truth))
     return result

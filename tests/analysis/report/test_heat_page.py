@@ -181,3 +181,11 @@ def test_a_long_heat_with_a_flood_of_events_stays_small_and_keeps_its_escape():
     assert len(page.encode()) < 5_000_000
     assert "gave up" in page
     assert "3000 of 20001 events" in page
+
+
+def test_a_cars_colour_comes_from_its_label_and_not_from_its_place(show):
+    result, truth, scenery = synthetic_heat.merge(cars=20)
+    twin = replace(truth.vehicles[5], id=99)
+    page = show(result, replace(truth, vehicles=(twin, *truth.vehicles)), scenery)
+    colours = page.evaluate("coop.heat.replay.scene.tracks.map(track => track.colour)")
+    assert colours[0] == colours[6] and len(set(colours)) == 20

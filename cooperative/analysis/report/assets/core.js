@@ -9,10 +9,20 @@ const coop = {
   GRID: "#e8ebef",
   PALETTE: [
     "#2f7ed8", "#f28c1b", "#2ca24c", "#e0443e", "#9565cf", "#14b0c0", "#e56bb8", "#a9a91c", "#a0684a", "#3f4fb8",
-    "#7fb8f0", "#c45a00", "#79cc6e", "#a01f4c", "#c4a0ea", "#0b7d78", "#f59a92", "#e0b400", "#5b7a1e", "#8794a3",
+    "#a01f4c", "#c4a0ea", "#0b7d78", "#e0b400", "#f59a92", "#5b7a1e", "#7fb8f0", "#c45a00", "#79cc6e", "#8794a3",
   ],
 
   colour: (index) => coop.PALETTE[index % coop.PALETTE.length],
+  hash: (text) => [...text].reduce((sum, letter) => (sum * 31 + letter.codePointAt(0)) % 1000003, 0),
+
+  // From the label alone, so that a car has one colour in every report. Those of a numbered series differ,
+  // as do the two platoons of a merge.
+  colourOf(label) {
+    const [, series, number] = label.match(/^(.*?)(\d{0,9})$/s);
+    const first = { A: 0, B: 10, P: 0, D: 0 }[series];
+    return coop.colour((Number.isInteger(first) ? first : coop.hash(series)) + Math.max(Number(number) - 1, 0));
+  },
+
   font: (size, weight = 400) => `${weight} ${size}px system-ui, "Segoe UI", "Liberation Sans", sans-serif`,
   clamp: (value, low, high) => Math.min(Math.max(value, low), high),
 

@@ -49,7 +49,7 @@ coop.seekFromRows = (table, player, afterSeek) => {
     row.classList.add("chosen");
     player.setPlaying(false);
     player.seek(Number(row.dataset.time));
-    afterSeek?.();
+    afterSeek?.(row);
   };
   table.onclick = choose;
   table.onkeydown = (event) => event.key === "Enter" && choose(event);

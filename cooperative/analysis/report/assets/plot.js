@@ -1,8 +1,8 @@
 // A line plot. `lines` are { id, label, colour, x, y }, with rising x and NaN for a hole in y.
 // `leastSpan` keeps the noise on a steady value from filling the plot. In a `logarithmic` plot, y holds powers
-// of ten. `dots` marks each point. Needs chart.js.
+// of ten. `dots` marks each point. `marks` are { id, x, y, words, choose } for points that can be clicked. Needs chart.js.
 coop.Plot = class extends coop.Chart {
-  constructor(parent, { title, unit, lines, leastSpan = 0, xUnit = "s", logarithmic, dots, player, legend }) {
+  constructor(parent, { title, unit, lines, leastSpan = 0, xUnit = "s", logarithmic, dots, player, legend, marks = [] }) {
     const caption = coop.element("figcaption", {}, `${title} `, coop.element("span", { className: "muted" }, `(${unit})`));
     const figure = coop.element("figure", { className: "plot" }, caption);
     parent.append(figure);
@@ -10,7 +10,8 @@ coop.Plot = class extends coop.Chart {
     if (dots) range[0] = 0;
     if (!player) range[1] += (range[1] - range[0]) * 0.03; // so that the last point is not on the edge
     super(figure, { label: title, range, unit: xUnit, player });
-    Object.assign(this, { left: 46, lines, leastSpan, valueUnit: unit, logarithmic, dots, legend });
+    Object.assign(this, { left: 46, lines, leastSpan, valueUnit: unit, logarithmic, dots, legend, marks });
+    this.canvas.onclick = ({ offsetX, offsetY }) => this.markAt(offsetX, offsetY)?.choose();
     legend?.subscribe(() => this.refresh());
   }
 
@@ -49,6 +50,19 @@ coop.Plot = class extends coop.Chart {
     context.lineWidth = chosen.length > 10 ? 1.2 : 1.6;
     for (const line of this.lines) if (!this.isChosen(line)) this.stroke(context, line, "#dde1e6");
     for (const line of chosen) this.stroke(context, line, line.colour);
+    for (const { id, x, y } of this.marks.filter((mark) => this.isChosen(mark))) {
+      context.beginPath();
+      context.arc(this.toPixel(x), this.toHeight(y), 4.5, 0, 2 * Math.PI);
+      Object.assign(context, { fillStyle: "#fff", strokeStyle: this.lines.find((line) => line.id === id).colour, lineWidth: 2 });
+      context.fill();
+      context.stroke();
+    }
+  }
+
+  // The nearest within a fingertip's reach.
+  markAt(pixel, height) {
+    const distance = ({ x, y }) => Math.hypot(this.toPixel(x) - pixel, this.toHeight(y) - height);
+    return this.marks.filter((mark) => this.isChosen(mark) && distance(mark) < 14).sort((a, b) => distance(a) - distance(b))[0];
   }
 
   stroke(context, { x, y }, colour) {
@@ -65,6 +79,8 @@ coop.Plot = class extends coop.Chart {
   }
 
   describe(pixel, height) {
+    const mark = this.markAt(pixel, height);
+    if (mark) return mark.words;
     const x = this.toValue(pixel);
     const [nearest] = this.lines
       .filter((line) => this.isChosen(line))

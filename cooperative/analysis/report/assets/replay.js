@@ -51,6 +51,10 @@ coop.Replay = class {
       this.draw();
     };
     follow.onchange = refit;
+    this.follow = (id) => {
+      follow.selectedIndex = tracks.findIndex((track) => track.id === id) + 1;
+      refit();
+    };
     const hints = [
       log?.events.some(({ name }) => name === "forwardID") && "A yellow arrow points to the car named in forwardID.",
       this.scene.tracks.some(({ ours }) => !ours) && "Cars outlined in black do not run this stack.",
@@ -91,7 +95,8 @@ coop.Replay = class {
   draw() {
     const surface = coop.surface(this.canvas);
     if (!surface.width) return;
-    this.view = this.camera.view(this.player.time, surface.width, surface.height);
-    this.scene.draw(surface, this.view, this.player.time);
+    const time = this.scene.overlay?.timeFor(this.player.time) ?? this.player.time;
+    this.view = this.camera.view(time, surface.width, surface.height);
+    this.scene.draw(surface, this.view, time);
   }
 };

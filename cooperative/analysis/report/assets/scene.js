@@ -1,4 +1,5 @@
 // Draws one moment from above: scenery, vehicles to scale, their labels, and who is paired with whom.
+// An `overlay` may draw under the vehicles and over them.
 coop.Scene = class {
   static GROUND = "#e7eee2";
   // In drawing order. The bridge is see-through, so that cars stay visible under it.
@@ -11,6 +12,8 @@ coop.Scene = class {
     hazard: { fill: "#f28c1b", stroke: "#c62828", width: 2, radius: 6 },
     perceived: { fill: "#7b3fb530", stroke: "#7b3fb5", width: 1.5 },
     marking: { stroke: "#ffffffc0" },
+    dashed: { stroke: "#ffffffc0", dashMetres: [3, 9] },
+    edge: { stroke: "#ffffffe0", metres: 0.25 },
     roadworks: { fill: "#f28c1bb0", stroke: "#f28c1b" },
     bridge: { fill: "#b9c0c880", stroke: "#8794a3" },
     dark: { stroke: "#8794a3", width: 6 },
@@ -47,6 +50,7 @@ coop.Scene = class {
       const [x, y] = project(pose.x, pose.y);
       return [{ track, x, y, turn: view.angle - pose.heading, speed: pose.speed, stale: pose.stale }];
     });
+    this.overlay?.drawUnder(context, view, project, time);
     for (const car of this.cars) this.drawCar(context, car, view.scale);
     this.pairs = this.cars.flatMap((car) => {
       const id = this.log?.partner(car.track.id, time);
@@ -54,6 +58,7 @@ coop.Scene = class {
       return partner ? [[car, partner]] : [];
     });
     for (const [car, partner] of this.pairs) this.drawArrow(context, car, partner, view.scale);
+    this.overlay?.drawOver(context, view, project, time);
     this.drawLabels(surface, view.scale, time);
     for (const caption of captions) if (caption) this.drawCaption(surface, caption);
     this.drawCompass(surface, view);
@@ -90,12 +95,12 @@ coop.Scene = class {
     }
     if (style.stroke) {
       context.strokeStyle = style.stroke;
-      context.lineWidth = style.width ?? coop.clamp(0.15 * scale, 0.3, 4);
-      context.setLineDash(style.dash ?? []);
+      context.lineWidth = style.width ?? coop.clamp((style.metres ?? 0.15) * scale, 0.3, 4);
+      context.setLineDash(style.dash ?? style.dashMetres?.map((metres) => Math.max(metres * scale, 1)) ?? []);
       context.stroke();
       context.setLineDash([]);
     }
-    if (["asphalt", "marking", "wall", "trail", "perceived", "lane"].includes(kind)) return null;
+    if (["asphalt", "marking", "dashed", "edge", "wall", "trail", "perceived", "lane"].includes(kind)) return null;
     if (!label && ["dark", "green", "amber", "red"].includes(kind)) return null;
     const [from, to] = [Math.max(left, 0), Math.min(right, width)];
     const edge = points.filter((point) => point[0] >= from && point[0] <= to).map((point) => point[1]);

@@ -2,20 +2,25 @@
 coop.Timeline = class extends coop.Chart {
   static ROW = 36;
   static BAR = 18;
-  static STATE_COLOURS = ["#e4e8ed", "#cfe3fa", "#fde3bf", "#d3efd6", "#e6d9f6", "#c9eef1", "#f9d9ea", "#f0efbf", "#e9d8cc"];
-  static MESSAGE_COLOURS = ["#1c2530", "#2f7ed8", "#2ca24c", "#f28c1b", "#14b0c0", "#e56bb8", "#a0684a", "#a9a91c", "#3f4fb8", "#8794a3"];
+  // A name has the same colour in every report.
+  static MESSAGES = ["mergeRequest", "forwardID", "backwardID", "mergeSafeToMerge", "mergeFlag", "mergeFlagHead", "mergeFlagTail", "DENM"];
+  static MESSAGE_COLOURS = ["#1c2530", "#2f7ed8", "#2ca24c", "#f28c1b", "#14b0c0", "#e56bb8", "#a0684a", "#a9a91c"];
 
   constructor(parent, { log, player }) {
     super(parent, { label: "Timeline of states and messages", range: [player.start, player.end], player });
     const names = (kind) => [...new Set(log.events.filter((event) => event.kind === kind).map(({ name }) => name))];
-    Object.assign(this, { left: 120, log, states: names("state"), messages: names("message") });
+    Object.assign(this, { left: 120, log, messages: names("message") });
     this.canvas.style.height = `${log.stations.length * coop.Timeline.ROW + coop.Chart.BOTTOM}px`;
     this.addKey(parent);
   }
 
   stateColour(name) {
-    const colours = coop.Timeline.STATE_COLOURS;
-    return colours[this.states.indexOf(name) % colours.length];
+    return `hsl(${coop.hash(name) % 360} 65% 87%)`;
+  }
+
+  messageColour(name) {
+    const { MESSAGES, MESSAGE_COLOURS } = coop.Timeline;
+    return MESSAGE_COLOURS[MESSAGES.indexOf(name)] ?? `hsl(${coop.hash(name) % 360} 55% 45%)`;
   }
 
   addKey(parent) {
@@ -98,9 +103,8 @@ coop.Timeline = class extends coop.Chart {
       context.closePath();
       context.fillStyle = coop.EventLog.COLOURS[kind];
     } else {
-      const colours = coop.Timeline.MESSAGE_COLOURS;
       context.arc(x, y, 4, 0, 2 * Math.PI);
-      context.fillStyle = kind === "message" ? colours[this.messages.indexOf(name) % colours.length] : "#fff";
+      context.fillStyle = kind === "message" ? this.messageColour(name) : "#fff";
     }
     context.strokeStyle = kind === "message" || Object.hasOwn(outlines, kind) ? "#fff" : coop.MUTED;
     if (coop.EventLog.isRecovery({ kind, name })) [context.fillStyle, context.strokeStyle] = ["#fff", context.fillStyle];
