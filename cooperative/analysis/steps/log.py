@@ -120,7 +120,7 @@ class StepLog:
         self._album = Album() if perceived else None
 
     def enter(self, id_: int, label: str, setup: Setup) -> CarLog:
-        self.cars[id_] = CarLog(id_, label, self._album and Perceived(setup, self._album))
+        self.cars[id_] = CarLog(id_, label, Perceived(setup, self._album) if self._album else None)
         return self.cars[id_]
 
     def table(self) -> Table:

@@ -10,7 +10,7 @@ from cooperative.analysis.heat import Criterion, HeatResult, Trajectory, Truth
 from cooperative.analysis.judge.ahead import spells
 from cooperative.analysis.steps.log import CarLog, Step, StepLog
 from cooperative.analysis.steps.sentences import kmh, sentence, signed
-from cooperative.analysis.steps.worst import worst_moment
+from cooperative.analysis.steps.worst import Found, worst_moment
 from cooperative.planning import Cause
 
 HARD_BRAKING = 2.0  # m/s², the challenge's limit of comfort
@@ -57,7 +57,7 @@ class Explainer:
     def failure(self, criterion: Criterion, result: HeatResult) -> Moment:
         offences = (e for e in result.events if e.kind == "offence" and e.name == criterion.name)
         if (offence := next(offences, None)) is not None:
-            found = offence.t, offence.station, offence.reason
+            found: Found = offence.t, offence.station, offence.reason
         else:
             found = worst_moment(criterion.name, self._truth)
         t, id_, what = found

@@ -109,7 +109,8 @@ class Perceived:
 
     def _detections(self, t: float, ego: Ego) -> list[int]:
         """Each sensor's last scan, from where the car was when it came."""
-        mounts, places = self.profile.sensors.mounts, []
+        mounts = self.profile.sensors.mounts
+        places: list[int] = []
         for index, (came, then, scan) in self._scans.items():
             if t - came < _SCAN_LIFE and 0 <= index < len(mounts):
                 view = mounts[index].placed(then.x, then.y, then.heading)

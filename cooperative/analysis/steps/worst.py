@@ -13,7 +13,8 @@ Found = tuple[float, int | None, str]  # the time, the car, and what happens
 
 
 def _rate(values: Series, truth: Truth) -> Series:
-    return np.abs(np.append(0.0, np.diff(values) / np.diff(truth.times)))
+    rate: Series = np.abs(np.append(0.0, np.diff(values) / np.diff(truth.times)))
+    return rate
 
 
 def _stopped(truth: Truth, car: Trajectory) -> Series:
@@ -34,7 +35,8 @@ def _closing(truth: Truth, car: Trajectory) -> Series:
 
 def _nearness(truth: Truth, car: Trajectory) -> Series:
     distances = [np.hypot(one.x - car.x, one.y - car.y) for one in truth.vehicles if one is not car]
-    return -np.fmin.reduce([np.full(len(truth.times), np.nan), *distances])
+    least: Series = np.fmin.reduce([np.full(len(truth.times), np.nan), *distances])
+    return -least
 
 
 # How bad each moment is for one car, and what the car does at the worst.
