@@ -92,7 +92,8 @@ def fall_in_behind(
     if partner.offset < 0:
         # With a free road ahead, the car gives up only so much speed for a vehicle that must pass it first.
         pace = lawful if ahead is None else min(lawful, ahead.speed)
-        plan.speed = min(plan.speed, max(pace - _MOST_GIVEN_UP, partner.speed - _LETTING_BY, _UNDER_WAY))
+        slowest = max(pace - _MOST_GIVEN_UP, partner.speed - _LETTING_BY, _UNDER_WAY)
+        plan.limit_speed(slowest, Cause.MAKING_GAP)
         return
     # A truck, or a partner that announces nothing, needs more than the challenge's distance.
     speed = scene.ego.speed

@@ -19,7 +19,7 @@ const coop = {
   // as do the two platoons of a merge.
   colourOf(label) {
     const [, series, number] = label.match(/^(.*?)(\d{0,9})$/s);
-    const first = { A: 0, B: 10, P: 0, D: 0 }[series];
+    const first = { A: 0, B: 10, P: 0, D: 0, M: 0, R: 10, left: 0, right: 1, priority: 3 }[series];
     return coop.colour((Number.isInteger(first) ? first : coop.hash(series)) + Math.max(Number(number) - 1, 0));
   },
 
