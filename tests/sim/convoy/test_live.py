@@ -85,6 +85,14 @@ def test_a_fault_injected_mid_heat_degrades_that_stack_and_its_events_reach_the_
     assert {(101, "mode autonomous"), (102, "mode autonomous"), (102, "dead reckoning")} <= set(events)
 
 
+def test_a_killed_stacks_steps_end_and_its_follower_names_it(heat):
+    steps = heat[1].steps
+    assert (heat[0] / "steps.csv").read_text().count("\n") == len(steps["t"]) + 1
+    killed, follower = (steps["id"] == id_ for id_ in (101, 102))
+    assert steps["t"][killed].max() < steps["t"][follower].max() - 1
+    assert "following: station 101" in steps["reason"][follower]
+
+
 def test_every_car_is_heard_on_the_air(heat):
     senders = {read_frame(frame.ethernet).message.station_id for frame in read_capture(heat[0] / "air.pcap")}
     assert senders == {101, 102, 103}
