@@ -196,6 +196,8 @@ class Placer:
         if abs(lateral_speed) < least or abs(track.speed) < MOVING / 2:
             return None
         if track.station_id is None and goal is None:
+            if track.unfused_for > _STEP:
+                return None  # an extrapolated turn is no evidence
             if track.detection is not None and track.detection.clipped:
                 return None  # the point slides along a body that leaves the view, as if that were turning in
             # A sensor's errors last for several scans, so a slow move must also have got somewhere.

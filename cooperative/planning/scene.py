@@ -40,10 +40,15 @@ class Scene(msgspec.Struct, kw_only=True):
     lanes: Lanes | None = None  # what is known of each lane; the stack always gives it
     lights: list[Light] = []  # of our lane, from near to far
     go_ahead: bool = False  # the driver says yes to the last plan's `question`, in this step
+    asked: str = ""  # that question
     platoon_request: PlatoonRequest | None = None  # the driver's, in this step
     memberships: list[Membership] = []  # heard in this step
     approaches: tuple[Approach, ...] = ()  # the lanes that cross or join ours, from near to far
     held: frozenset[str] = frozenset()  # the ids of those among them that a red light is known to stop
+
+    def says_yes_to(self, question: str) -> bool:
+        """Only one question is shown at a time, and a yes answers no other."""
+        return self.go_ahead and (not self.asked or self.asked.startswith(question))
 
     def stretches(self, lane: int) -> list[LaneStretch]:
         """The lane from behind to ahead, as free, occupied and unknown stretches."""

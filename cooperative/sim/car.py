@@ -36,6 +36,7 @@ class Car(Vehicle):
     """The hardware alone. A subclass works its pedals and wheel, by setting `signals`."""
 
     ours = True
+    _blinks_to = 0
     dashboard: Dashboard | None = None
 
     def __init__(self, entrant: Entrant, rng: random.Random) -> None:
@@ -77,7 +78,10 @@ class Car(Vehicle):
         self.x, self.y, self.heading, self.speed = plant.x, plant.y, plant.heading, plant.speed
         self.acceleration, self.yaw_rate = plant.acceleration, plant.yaw_rate
         self.along, self.lateral, _ = self.road.locate(plant.x, plant.y, self.along + plant.speed * dt)
-        self.goal_lane = self.lane + _SIDES.get(plant.blinker, 0)
+        # A blinker that is still on after the line means the lane just entered, and not the one beyond it.
+        side = _SIDES.get(plant.blinker, 0)
+        if side != self._blinks_to or not side:
+            self.goal_lane, self._blinks_to = self.lane + side, side
 
 
 class StackCar(Car):

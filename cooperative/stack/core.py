@@ -96,6 +96,7 @@ class Stack:
         self._team: Teamwork | None = None
         self._signals = SignalListener(settings.planning.organiser_ids, self._events)
         self._focus: set[int] = set()
+        self._question = ""
         self._iclcm: Iclcm | None = None
         self._set_speed: float | None = None
         self._platoon_request: PlatoonRequest | None = None  # kept until there is a scene
@@ -262,6 +263,7 @@ class Stack:
             approaches=approaches,
             held=self._rivals.held(now, approaches, self.station.lights.junctions),
             go_ahead=request.go_ahead,
+            asked=self._question,
             platoon_request=self._platoon_request,
             memberships=received.memberships,
             set_speed=self._set_speed,
@@ -302,7 +304,7 @@ class Stack:
             plan.state = level.value
         if request.brake is not None and request.brake > max(-(plan.acceleration or 0.0), 0.0):
             plan.accelerate(-request.brake, Cause.BRAKE_REQUEST)
-        self._focus = {target.vehicle.key for target in plan.targets}
+        self._focus, self._question = {target.vehicle.key for target in plan.targets}, plan.question
         return plan
 
     def _announce(

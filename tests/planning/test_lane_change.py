@@ -117,6 +117,11 @@ def test_a_car_that_cannot_see_beside_it_asks_ten_seconds_before_it_slows_and_wa
     assert drive.run(15, yes=True).lane == 2
 
 
+def test_a_yes_to_another_question_does_not_clear_the_lane():
+    drive = Drive(profile=PROFILE, closed=(1,), asked="the traffic light is unknown").run(75)
+    assert drive.run(5, yes=True).changes() == 0
+
+
 def test_the_drivers_yes_does_not_outweigh_a_vehicle_that_is_known():
     drive = Drive(profile=PROFILE, closed=(1,)).run(75)
     drive.others = [[drive.along + 30, 2, -9.0]]

@@ -25,7 +25,7 @@ from cooperative.planning.scene import Neighbour, Scene
 
 _CRAWL = 2.0  # m/s; a lane that is slower is driven past, up to the end of ours
 _END_MARGIN = 4.0  # m before the end of a lane at which a change must be over
-_LATE_STOP = 1.6  # m/s² for the lane's end while moving up, since slowing would undo the look
+_LATE_STOP = 1.6  # m/s² for the lane's end while a gap is near, since slowing would lose that gap
 _SQUEEZE = 0.8  # a lane change may be shortened to this share of its usual length
 _WAY_BACK = 0.6  # of that length, in which the car steers back
 _CROSSED_BY = 0.75  # of that length, by which the whole car is over the line
@@ -98,8 +98,9 @@ class LaneChange(TableMachine):
             plan.limit_speed(max(self._lane_speed() - look, look), Cause.LANE_CHANGE)
         elif "move-up" in outputs or ("signal" in outputs and self.left_state == "moving-up"):
             plan.set_speed(self._lookout.traffic_speed + self._settings.look_speed, Cause.LANE_CHANGE)
-            if plan.stop_in == self._driver.lane_ends_in:
-                plan.stop_deceleration = _LATE_STOP
+        hopeful = "move-up" in outputs or ("line-up" in outputs and self.sees_beside(self.side))
+        if hopeful and plan.stop_in == self._driver.lane_ends_in:
+            plan.stop_deceleration = _LATE_STOP
         self._ask(plan, "ask-if-blind" in outputs)
         if self.state not in ("keeping", "seeking") or (
             self.state == "seeking" and wish and wish.gap is None
@@ -117,7 +118,7 @@ class LaneChange(TableMachine):
         behind = self._traffic[len(ahead) :]
         beside = Gap(ahead[-1] if ahead else None, behind[0] if behind else None)
         self._gap = beside if wish is None or wish.gap is None else wish.gap
-        if self._asking and scene.go_ahead:
+        if self._asking and scene.says_yes_to(_QUESTIONS[self.side]):
             self._told_clear_at = scene.now
 
     # Getting level with a gap

@@ -63,7 +63,7 @@ class RightOfWay(TableMachine):
         self._keeps_clear = room < reach and (self._keeps_clear or self._can_stop(scene, room, gently=True))
         if self._keeps_clear:
             self._stop(plan, room)
-        if self.state == "asking" and scene.go_ahead:
+        if self.state == "asking" and scene.says_yes_to(_QUESTION):
             self._told_clear_at = scene.now
         self._observe(scene, plan, front, reach)
         self.advance(scene.now)

@@ -21,6 +21,7 @@ from cooperative.safety.kinematics import after, needed_deceleration
 
 _STANDING = 0.2  # m/s
 _CRAWLING = 1.0  # m/s
+_QUESTION = "the traffic light is unknown"
 _AT_THE_LINE = 3.0  # m short of its stopping place within which the car is the first in the queue
 _BRAKES_BUILD = 0.3  # s on top of the car's reaction, in which comfortable braking builds up
 _JOINS_BRAKING = 1.0  # s before the curve of a stop at which a controller begins to join it
@@ -71,7 +72,7 @@ class LightApproach:
                 memory.green_until = min(scene.now, light.lasts_until or scene.now)
             if light.colour is not Colour.UNKNOWN:
                 memory.asked, memory.allowed_until = False, -math.inf
-            elif memory.asked and scene.go_ahead:
+            elif memory.asked and scene.says_yes_to(_QUESTION):
                 memory.asked, memory.allowed_until = False, scene.now + self._settings.allowed_for
             memory.decision = self._decide(scene, plan, light, memory, distance)
             if memory.decision in _STOPS:
@@ -159,7 +160,7 @@ class LightApproach:
             events.append(Event("state", decision.value, reason, value=round(distance, 1)))
         waits = scene.ego.speed < _STANDING and distance < self._settings.margin + _AT_THE_LINE
         if decision is Decision.ASK and (waits or memory.asked):
-            plan.question = f"the traffic light is unknown: {light.trouble}"
+            plan.question = f"{_QUESTION}: {light.trouble}"
             if not memory.asked:
                 events.append(Event("escape", "ask the driver", plan.question))
             memory.asked = True

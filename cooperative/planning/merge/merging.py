@@ -73,6 +73,8 @@ class MergingCar(MergeRole):
             intent.forward_id = ahead.station_id
         if "fall-in" in outputs and ahead is not None and self._partnered():
             gaps.fall_in_behind(self._context, self._scene, plan, ahead)
+        if self._change.steering and self._queue and is_to_merge(self._queue[-1], self.lane):
+            gaps.make_room(self._context, self._scene, plan, self._queue[-1])  # it will want the same lane
         if self._organised and outputs and self._partnered() and not intent.merging:
             self._save_room(plan)
 
