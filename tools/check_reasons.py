@@ -19,14 +19,14 @@ from typing import NamedTuple
 import numpy as np
 
 from cooperative import load_scenario, run_heat
-from cooperative.analysis.heat import Trajectory
-from cooperative.analysis.judge.ahead import spells
+from cooperative.analysis.heat import Trajectory, Truth
+from cooperative.analysis.judge.ahead import near_in_time, spells, vehicles_ahead
 from cooperative.sim.actors.ghost import Ghost
 from cooperative.sim.world import World
 
 HARD = 2.0  # m/s²
 BEFORE = 1.5  # s before a peak in which its cause must have held
-NEAR_IN_TIME = 3.0  # s between a peak and the report's, which gives one for a braking that briefly eases
+PAUSE = 1.0  # s for which a braking must ease before the next is another
 IN_THE_WAY = 1.0  # m between the flanks
 CUT_IN = 3.0  # s in which a vehicle beside the path must be in it
 GAP_ERROR, GAP_ERROR_SHARE = 4.0, 0.1  # m, as two cars' GNSS drift apart, and of the gap
@@ -79,18 +79,19 @@ class Facts:
         other = next(one for one in self.truth.vehicles if one.label == truly[1])
         if believed[1] != other.label and not believed[1].startswith("track"):
             return f"it took {other.label} for {believed[1]}"
-        gap = (other.along - car.along - (other.length + car.length) / 2)[before]
+        roads = {one.id: one.road for one in self.world.recorder.vehicles}
+        [ahead] = vehicles_ahead(Truth(self.truth.times, (other,)), car, roads)
+        gap, flanks = ahead.gap[before], ahead.beside
         said = float(believed[2] or min(gap.min(), 0.0))
         if np.abs(gap - said).min() > GAP_ERROR + GAP_ERROR_SHARE * abs(said):
             return f"the gap was {gap.min():.1f} to {gap.max():.1f} m"
         soon = (self.truth.times >= named.t - BEFORE) & (self.truth.times <= named.t + CUT_IN)
-        flanks = np.abs(other.lateral - car.lateral) - (other.width + car.width) / 2
         if named.cause == "making a gap":
             return "" if flanks[before].max() > 0 else f"{other.label} was in its own lane"
         if not flanks[soon].min() < IN_THE_WAY:
             return f"{other.label} stayed out of its way"
         duty, speed = self.duties[car.id], car.speed[before]
-        closing = np.maximum(speed - other.speed[before], 0.0)
+        closing = np.maximum(speed - ahead.speed[before], 0.0)
         needed = closing**2 / (2 * np.maximum(gap - duty.standstill, 1.0)) - other.acceleration[before]
         too_near = (gap < 0.8 * (duty.standstill + duty.headway * speed)).any()
         return "" if too_near or needed.max() > CALLS_FOR else f"{other.label} called for no braking"
@@ -104,16 +105,12 @@ def check(name: str, settings: list[str], seed: int) -> Iterator[tuple[str, str,
         rows = list(named_in(Path(folder, "report.html").read_text(encoding="utf-8")))
     facts = Facts(worlds.pop())
     for car in (car for car in facts.truth.vehicles if car.ours):
-        found: set[Named] = set()
-        for spell in spells(car.acceleration < -HARD):
+        for spell in spells(near_in_time(facts.truth, car.acceleration < -HARD, PAUSE, 0.0)):
             t = facts.truth.times[spell][car.acceleration[spell].argmin()]
-            near = [row for row in rows if row.car == car.id and abs(row.t - t) < NEAR_IN_TIME]
-            if near:
-                found.add(min(near, key=lambda row: abs(row.t - t)))
+            if row := next((row for row in rows if row.car == car.id and abs(row.t - t) < 0.01), None):
+                yield row.cause, facts.objection(car, row), f"{t:.2f} s, {row.sentence}"
             else:
                 yield "none", "the report has no row", f"{t:.2f} s, {car.label}"
-        for row in sorted(found):
-            yield row.cause, facts.objection(car, row), f"{row.t:.2f} s, {row.sentence}"
 
 
 def main() -> int:

@@ -7,14 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from cooperative.analysis.heat import Criterion, HeatResult, Trajectory, Truth
-from cooperative.analysis.judge.ahead import spells
+from cooperative.analysis.judge.ahead import near_in_time, spells
 from cooperative.analysis.steps.log import CarLog, Step, StepLog
 from cooperative.analysis.steps.sentences import kmh, sentence, signed
 from cooperative.analysis.steps.worst import Found, worst_moment
 from cooperative.planning import Cause
 
 HARD_BRAKING = 2.0  # m/s², the challenge's limit of comfort
-_ONE_BRAKING = 1.5  # m/s²; a braking lasts while it is harder than this
+_PAUSE = 1.0  # s for which a braking must ease before the next is another
+_BRAKING = 1.5  # m/s² from which a car's motion is put down to an earlier command
 _ANSWER = 1.2  # s within which a car answers a command
 _SILENT = 0.5  # s without a step, after which the stack is not driving
 _BESIDE_A_BODY = 2.0  # m from a vehicle's outline within which a track's centre is taken for that vehicle
@@ -42,10 +43,10 @@ class Explainer:
         """The `most` hardest of our cars' in time order, and how many there were."""
         peaks = []
         for car in (self._cars[id_] for id_ in self._logs if id_ in self._cars):
-            for spell in spells(car.acceleration < -_ONE_BRAKING):
-                index = spell.start + int(car.acceleration[spell].argmin())
-                if car.acceleration[index] < -HARD_BRAKING:
-                    peaks.append((float(car.acceleration[index]), float(self._truth.times[index]), car.id))
+            hard = car.acceleration < -HARD_BRAKING
+            for spell in spells(near_in_time(self._truth, hard, _PAUSE, 0.0)) if hard[1:].any() else ():
+                index = spell.start + int(np.nanargmin(car.acceleration[spell]))
+                peaks.append((float(car.acceleration[index]), float(self._truth.times[index]), car.id))
         found = []
         for peak, t, id_ in sorted(peaks)[:most]:
             step = _step_behind(self._logs[id_], t, _ANSWER)
@@ -63,7 +64,7 @@ class Explainer:
         t, id_, what = found
         words = f"{what}."
         if id_ in self._logs:
-            braking = self._cars[id_].acceleration[self._index(t)] < -_ONE_BRAKING
+            braking = self._cars[id_].acceleration[self._index(t)] < -_BRAKING
             words += " " + self._why(id_, _step_behind(self._logs[id_], t, _ANSWER if braking else 0.0))
         return Moment(t, id_, words)
 
