@@ -63,7 +63,8 @@ def run_command(line):
     if LIVE.search(line):
         typer.main.get_command(app).commands[name].make_context(name, arguments)
     else:
-        status, _, error = coop(name, *arguments, *SHORTER.get(name, "").split())
+        longer = ["--set", "duration=20"] if "sumo-a10" in arguments else []  # until a car of ours departs
+        status, _, error = coop(name, *arguments, *SHORTER.get(name, "").split(), *longer)
         # A heat that is cut short may fail its judge.
         assert status in ((0, 1) if name in SHORTER else (0,)), f"{line}: {error}"
 

@@ -84,6 +84,8 @@ class Evidence:
         else:
             self.note_clutter(now)
             track.log_odds = _FOUND_LATE if self._cluttered(now) else _EVEN
+            # Nobody saw it come into view, so it turns unlikely if the radar proves to show clutter.
+            track.appeared = track.appeared or now - self._began_at < _FIRST_LOOK
 
     def detected(
         self, track: Track, measurement: Measurement, now: float, interval: float, tracks: Sequence[Track]
@@ -110,7 +112,7 @@ class Evidence:
             track.log_odds = max(min(track.log_odds + gain, ceiling), _LEAST)
 
     def _cluttered(self, now: float) -> bool:
-        return now - self._clutter_at[0] < _CLUTTER_MEMORY or now - self._began_at < _FIRST_LOOK
+        return now - self._clutter_at[0] < _CLUTTER_MEMORY
 
     def _overhead_share(self, track: Track, measurement: Measurement) -> float:
         """Of the things that hang over roads, the share that a radar could still see from this near."""

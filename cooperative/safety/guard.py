@@ -18,6 +18,7 @@ from cooperative.safety.path import LIKELY, Threat, threats
 
 _APPROACH_TIME = 0.5  # s in which the reserve may shrink by 1 - 1/e
 _RESERVE = 1.2  # times the deceleration that would just do
+_LATE_RESERVE = 1.45  # likewise at the last moment, which leaves no time to find the brakes 30 % weak
 _SLOWEST = 5.0  # m/s; below it, steering is judged by the distance driven instead of by time
 _NOTICEABLE = 0.05  # m/s²; a smaller change is no event
 _NEW_AFTER = 1.0  # s without an intervention, after which the next one is a new event
@@ -28,6 +29,7 @@ class Guard:
         """`last_moment` is the share of the brakes that a doubted object must call for."""
         self._distances, self._road, self._last_moment, self._events = distances, road, last_moment, events
         self._curvature: float | None = None  # that the last command asked for
+        self.braked_for: Neighbour | None = None  # when it last lowered a command
         self._acted_at: dict[tuple[str, int | None], float] = {}
 
     def acceleration(self, ego: Ego, neighbours: Sequence[Neighbour], asked: float) -> float:
@@ -38,6 +40,7 @@ class Guard:
         ceiling = max(ceiling, -self._distances.brakes)
         if cause is None or asked <= ceiling:
             return asked
+        self.braked_for = cause.other
         if not asked - ceiling < _NOTICEABLE and self._is_new(ego.time, "brakes", cause.other):
             other = cause.other
             state = f"enters the path in {cause.enters_in:.1f} s" if cause.enters_in else "is in the path"
@@ -57,7 +60,8 @@ class Guard:
             # Braking that has begun goes on, or its own effect would end it.
             if ego.time - self._acted_at.get(("brakes", other.key), -math.inf) < _NEW_AFTER / 4:
                 least, likely = least / 2, likely / 2
-            return -_RESERVE * needed if needed > least and other.existence >= likely else math.inf
+            reserve = _LATE_RESERVE if other.doubted else _RESERVE
+            return -reserve * needed if needed > least and other.existence >= likely else math.inf
         # A car with a lag is, to its commands, a car without one that is already a little further on.
         speed = max(ego.speed + ego.acceleration * distances.reaction_time, 0.0)
         own_way = max(ego.speed, 0.0) * distances.reaction_time

@@ -3,17 +3,9 @@
 from cooperative.control import Demand
 from cooperative.control.trim import SteeringTrim
 from cooperative.events import Event
-from cooperative.planning import Cause, Neighbour, Reason, Scene
+from cooperative.planning import Cause, Reason, Scene
 from cooperative.safety import Guard, SafeDistances
-from cooperative.safety.path import threats
 from cooperative.stack.profile import Setup
-
-
-class _NamingGuard(Guard):
-    def tightest(self, scene: Scene) -> Neighbour:
-        """The vehicle for which it has just lowered a command."""
-        found = threats(self._distances, scene.ego, scene.neighbours)
-        return min(found, key=lambda threat: self._ceiling(scene.ego, threat)).other
 
 
 class Guarding:
@@ -23,7 +15,7 @@ class Guarding:
         distances = SafeDistances(geometry, actuation.lag + actuation.delay, brakes, setup.settings.safety)
         self._events: list[Event] = []
         self._stacks_events, self._comfort = events, control.limits.comfort
-        self._guard = _NamingGuard(distances, setup.road, control.limits.last_moment, self._events)
+        self._guard = Guard(distances, setup.road, control.limits.last_moment, self._events)
         self._trim = (
             SteeringTrim(geometry.wheelbase, actuation.max_wheel_angle) if control.learn_steering else None
         )
@@ -43,7 +35,7 @@ class Guarding:
             return demand
         reason = demand.reason
         if acceleration < demand.acceleration:
-            reason = Reason(Cause.GUARD, acceleration, self._guard.tightest(scene))
+            reason = Reason(Cause.GUARD, acceleration, self._guard.braked_for)
         emergency = demand.emergency or acceleration < -self._comfort
         return Demand(acceleration, angle, demand.headway, emergency, reason)
 

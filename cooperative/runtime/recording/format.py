@@ -144,7 +144,10 @@ def plain_schema(info: inspect.Type) -> dict[str, Any]:
     if isinstance(info, inspect.UnionType):
         return plain_schema(next(option for option in info.types if not isinstance(option, inspect.NoneType)))
     if isinstance(info, inspect.StructType):
-        return {"type": "object", "properties": {f.encode_name: plain_schema(f.type) for f in info.fields}}
+        fields = {field.encode_name: plain_schema(field.type) for field in info.fields}
+        # Foxglove takes no array of arrays, so such a field is recorded but not offered for plotting.
+        flat = {name: one for name, one in fields.items() if one.get("items", {}).get("type") != "array"}
+        return {"type": "object", "properties": flat}
     if isinstance(info, inspect.CollectionType | inspect.TupleType):
         items = plain_schema(
             info.item_type if isinstance(info, inspect.CollectionType) else info.item_types[0]

@@ -94,7 +94,7 @@ def failed_heat(key: str, seed: int, error: str) -> HeatRecord:
 def record_heat(scenario: Scenario, key: str, seed: int) -> HeatRecord:
     """Runs on a worker. One heat's crash is that heat's failure, and the campaign goes on."""
     try:
-        result = run_heat(scenario, seed)
+        result = run_heat(scenario, seed, steps=False)
     except (Exception, SystemExit) as error:
         return failed_heat(key, seed, describe_crash(error))
     return HeatRecord(
