@@ -1,6 +1,7 @@
 """The commands and examples of the README and the docs run, with shorter heats and public data as files."""
 
 import ast
+import json
 import re
 import shlex
 import shutil
@@ -17,6 +18,7 @@ ROOT = Path(__file__).parents[1]
 PAGES = {
     page: page.read_text(encoding="utf-8") for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 }
+TUTORIAL = ROOT / "docs/tutorial.md"
 STAND_INS = {
     "hwfet.csv": "cycles/hwfet.csv",
     "log.csv": "drive/balzer/2014-03-26-000-Data.csv",
@@ -76,8 +78,44 @@ def run_example(code):
     exec(code, {"__name__": "__main__"})
 
 
+def follow_tutorial_command(line):
+    """Single heats of the reader's scenario run in full, since the text tells their verdicts."""
+    command, _, target = line.partition(" > ")
+    arguments = shlex.split(command, comments=True)[1:]
+    if arguments[0] in SHORTER and arguments[:2] != ["run", "mine.toml"]:
+        run_command(line)
+        return
+    status, out, error = coop(*arguments)
+    assert status == int(line.endswith("# fails")), f"{line}: {out}{error}"
+    if target:
+        Path(target).write_text(out, encoding="utf-8")
+
+
+def test_the_tutorial_works_step_by_step_in_an_empty_folder(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for block in blocks(PAGES[TUTORIAL], ("sh", "toml", "python")):
+        if named := re.match(r"# (?:Add to|Save as) (\S+)", block):
+            with Path(named[1]).open("a", encoding="utf-8") as file:
+                file.write(block)
+        elif commands := re.findall(r"^coop .*", block, re.MULTILINE):
+            for line in commands:
+                follow_tutorial_command(line)
+        else:
+            run_example(block)
+
+    (comparison,) = json.loads(Path("out/short-campaign/campaign.json").read_bytes())["comparisons"]
+    assert comparison["label"] == "controller=mine.py:Acc"
+    assert comparison["measures"]
+    criteria = json.loads(Path("out/mine/result.json").read_bytes())["criteria"]
+    assert [one["name"] for one in criteria if not one["passed"]] == ["largest_acceleration"]
+    t, acceleration, reason = capsys.readouterr().out.split(maxsplit=2)
+    assert 20 < float(t) < 24
+    assert float(acceleration) < -3.5
+    assert "track" in reason
+
+
 @pytest.mark.parametrize(
-    "page", [page for page, text in PAGES.items() if "```" in text], ids=lambda p: p.name
+    "page", [page for page, text in PAGES.items() if "```" in text and page != TUTORIAL], ids=lambda p: p.name
 )
 def test_what_a_page_shows_runs(page, folder, monkeypatch):
     monkeypatch.chdir(folder)

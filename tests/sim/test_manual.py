@@ -6,7 +6,6 @@ from pathlib import Path
 import pytest
 
 from cooperative.sim import load_scenario
-from cooperative.sim.conditions import Fleet, RadioConditions, SensorConditions, Start, Surroundings
 from cooperative.sim.world import World
 
 ROOT = Path(__file__).parents[2]
@@ -20,14 +19,10 @@ def test_each_scenario_in_it_starts(tmp_path, text):
     assert len(World(scenario, 1).vehicles) == scenario.file.cars
 
 
-def test_it_names_every_built_in_scenario_and_every_key_of_the_conditions():
-    names = [path.stem for path in (ROOT / "scenarios").glob("*.toml")]
-    for table, settings in (
-        ("radio", RadioConditions),
-        ("sensors", SensorConditions),
-        ("fleet", Fleet),
-        ("surroundings", Surroundings),
-        ("start", Start),
-    ):
-        names += [f"{table}.{key}" for key in settings.__struct_fields__]
+def test_it_names_every_built_in_scenario_and_preset_of_conditions():
+    names = [
+        path.stem
+        for folder in ("scenarios", "scenarios/conditions")
+        for path in (ROOT / folder).glob("*.toml")
+    ]
     assert [name for name in names if f"`{name}`" not in PAGE] == []
