@@ -130,8 +130,9 @@ def test_what_a_page_shows_runs(page, folder, monkeypatch):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_every_link_and_tool_that_a_page_names_exists(page):
     for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", PAGES[page]):
-        assert (page.parent / target).exists()
-        headings = re.findall(r"^#+ (.*)", PAGES[page.parent / target], re.MULTILINE) if anchor else [""]
+        linked = page.parent / target
+        assert linked.exists()
+        headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.MULTILINE) if anchor else [""]
         assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
     assert all((ROOT / tool).exists() for tool in re.findall(r"tools/\w+\.\w+", PAGES[page]))
 
