@@ -1,9 +1,5 @@
-"""Draws the state diagrams and tables of docs/protocols.md from the planners' own tables.
+"""Draws docs/reference/states.md from the planners' own tables."""
 
-Each drawing replaces what stands between `<!-- Name -->` and `<!-- end -->`.
-"""
-
-import re
 from pathlib import Path
 
 from cooperative.planning import IntersectionPlanner, PlanningSettings
@@ -15,20 +11,34 @@ from cooperative.planning.membership.table import Member
 from cooperative.planning.merge.merging import MergingCar
 from cooperative.planning.merge.yielding import YieldingCar
 from cooperative.planning.platoon import Heat
+from cooperative.planning.team.modes import Modes
+from cooperative.planning.team.overtake import Overtake
+from cooperative.planning.team.settings import CooperationSettings
 from cooperative.settings import Settings
 
-PAGE = Path(__file__).parents[1] / "docs" / "protocols.md"
-_DEFAULTS = PlanningSettings()
-MACHINES: dict[type[TableMachine], Settings] = {
-    Heat: _DEFAULTS.lane,
-    LaneChange: _DEFAULTS.merge,
-    MergingCar: _DEFAULTS.merge,
-    YieldingCar: _DEFAULTS.merge,
-    Member: _DEFAULTS.membership,
-    IntersectionPlanner: _DEFAULTS.intersection,
-    Corridor: _DEFAULTS.corridor,
-    RightOfWay: _DEFAULTS.junctions,
+PAGE = Path(__file__).parents[1] / "docs" / "reference" / "states.md"
+_PLANNING, _COOPERATION = PlanningSettings(), CooperationSettings()
+# A section for each machine: its heading, and the settings that hold its timeouts, with their key.
+MACHINES: dict[type[TableMachine], tuple[str, Settings, str]] = {
+    Heat: ("Start and end", _PLANNING.lane, "planning.lane"),
+    LaneChange: ("Changing lane", _PLANNING.merge, "planning.merge"),
+    MergingCar: ("A car of platoon A", _PLANNING.merge, "planning.merge"),
+    YieldingCar: ("A car of platoon B", _PLANNING.merge, "planning.merge"),
+    Member: ("Platoon membership", _PLANNING.membership, "planning.membership"),
+    IntersectionPlanner: ("Intersection", _PLANNING.intersection, "planning.intersection"),
+    RightOfWay: ("Giving way", _PLANNING.junctions, "planning.junctions"),
+    Corridor: ("Emergency vehicle", _PLANNING.corridor, "planning.corridor"),
+    Modes: ("Cooperation modes", _COOPERATION, "cooperation"),
+    Overtake: ("Overtaking", _COOPERATION.overtaking, "cooperation.overtaking"),
 }
+_OPENING = """# States and rules
+
+<!-- Generated from the code by `python -m tools.generate`. Edit the tables there. -->
+
+In each step, the first rule of the current state whose condition holds fires. With a time under "After",
+the condition must have held that long. A dotted arrow is an [escape](../protocols.md). A state's outputs are
+the flags that it sends and the behaviours that it asks for. A rule that holds in many states has no arrow.
+"""
 _MOST_SOURCES = 4  # a rule that holds in more states would bury the diagram, and is in the table alone
 
 
@@ -59,17 +69,27 @@ def states(machine: type[TableMachine]) -> list[str]:
     return ["", "| State | Meaning | Outputs |", "|---|---|---|", *rows] if rows else []
 
 
-def drawn(page: str) -> str:
-    for machine, timeouts in MACHINES.items():
-        head = ["", "| From | To | When | After | Escape |", "|---|---|---|---|---|"]
-        lines = [*diagram(machine), *states(machine), *head, *(row(rule, timeouts) for rule in machine.RULES)]
-        marker = f"<!-- {machine.__name__} -->"
-        block = "\n".join([marker, *lines, "", "<!-- end -->"])
-        page, found = re.subn(f"{marker}.*?<!-- end -->", block, page, flags=re.DOTALL)
-        if not found:
-            raise ValueError(f"{PAGE} lacks {marker}")
-    return page
+def section(machine: type[TableMachine]) -> list[str]:
+    heading, timeouts, key = MACHINES[machine]
+    link = f"[`stack.{key}`](stack.md#stack{key.replace('.', '')})"
+    return [
+        f"## {heading}",
+        "",
+        f"This is the class `{machine.__name__}`. Its times are settings under {link}.",
+        "",
+        *diagram(machine),
+        *states(machine),
+        "",
+        "| From | To | When | After | Escape |",
+        "|---|---|---|---|---|",
+        *(row(rule, timeouts) for rule in machine.RULES),
+        "",
+    ]
+
+
+def page() -> str:
+    return "\n".join([_OPENING, *(line for machine in MACHINES for line in section(machine))])
 
 
 if __name__ == "__main__":
-    PAGE.write_text(drawn(PAGE.read_text(encoding="utf-8")), encoding="utf-8")
+    PAGE.write_text(page(), encoding="utf-8")

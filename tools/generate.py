@@ -12,7 +12,7 @@ def run(tool: str) -> bytes:
 
 
 def main() -> None:
-    for tool in ("write_reference", "write_schemas", "draw_protocols"):
+    for tool in ("write_reference", "write_schemas"):
         run(tool)
     (ROOT / "tests" / "public_api.txt").write_bytes(run("list_api"))
 

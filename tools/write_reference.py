@@ -19,6 +19,7 @@ from cooperative.planning import Context, Neighbour, Plan, Scene, Wish
 from cooperative.runtime.profile import DriveProfile
 from cooperative.sim.scenario import ScenarioFile
 from cooperative.stack import StackSettings
+from tools import draw_protocols
 
 FOLDER = Path(__file__).parents[1] / "docs" / "reference"
 # A page for each kind of file: its title, the tables that it starts from, and its first words.
@@ -260,6 +261,7 @@ def pages() -> dict[str, str]:
     in_stack = {kind: f"stack.md#{_anchor(key)}" for kind, key in tables(StackSettings, "stack", {}).items()}
     texts = {f"{page}.md": settings_page(page, {} if page == "stack" else in_stack) for page in FILES}
     texts |= {"measures.md": measures_page(), "units.md": units_page(), "types.md": types_page(in_stack)}
+    texts["states.md"] = draw_protocols.page()
     listed = [f"- [{text.splitlines()[0][2:]}]({name})" for name, text in texts.items()]
     return texts | {"README.md": "\n".join(["# Reference", "", _GENERATED, "", *listed, ""])}
 
