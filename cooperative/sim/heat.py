@@ -95,7 +95,7 @@ def _conclude_sumo(
     parts = [range(at, min(at + _SUMO_CHUNK, end), _SUMO_EVERY) for at in range(0, end, _SUMO_CHUNK)]
     result.keep(lambda: map(logbook.truth, parts), log)
     if out is not None:
-        verdict._write(world, result, out)
+        verdict.write_heat(world, result, out)
     return result
 
 

@@ -55,7 +55,7 @@ def conclude_sumo(world: World, wall_s: float, command: str, out: Path | str | N
     labels = {trip.car.id: trip.car.label for trip in fleet.trips}
     result = heat_result(world, measures, offences, labels, figures, wall_s, command)
     if out is not None:
-        _write(world, result, out)
+        write_heat(world, result, out)
     return result
 
 
@@ -126,7 +126,7 @@ def _of_the_traffic(world: SumoWorld) -> Measures:
     }
 
 
-def _write(world: SumoWorld, result: HeatResult, out: Path | str) -> None:
+def write_heat(world: SumoWorld, result: HeatResult, out: Path | str) -> None:
     logbook, end = world.logbook, world.steps + 1
     truth = logbook.truth(range(0, end, max(math.ceil(end * len(logbook) / _REPORT_POSES), _CSV_EVERY)))
     edges = sorted({edge for trip in world.fleet.trips for edge in trip.itinerary.edges})
