@@ -2,13 +2,17 @@
 
 from cooperative.its import Cause
 from cooperative.planning.context import Context
-from cooperative.planning.machine import Rule, TableMachine
+from cooperative.planning.machine import Rule, State, TableMachine
 from cooperative.planning.scene import Scene
 
 _SEEN_MARGIN = 0.4  # m to the edge, for a car that sees the lane lines
 
 
 class Corridor(TableMachine):
+    STATES = (
+        State("formed", "keeps to the middle of its lane"),
+        State("making-room", "lets an emergency vehicle through", "move-aside"),
+    )
     RULES = (
         Rule("formed", "making-room", "an emergency vehicle is coming", when="approaching"),
         Rule("making-room", "formed", "it has passed, or its warning has ended", when="gone"),
@@ -34,7 +38,7 @@ class Corridor(TableMachine):
 
     @property
     def open(self) -> bool:
-        return self.state == "making-room"
+        return "move-aside" in self.outputs
 
     def shift(self, lane: int, sees_lane: bool = False) -> float:
         """On GNSS alone, a car keeps a margin to the edge of the asphalt."""

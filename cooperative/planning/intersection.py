@@ -8,7 +8,7 @@ from cooperative.geo.angles import to_local
 from cooperative.planning.arrival import earliest_arrival, plan_arrival
 from cooperative.planning.context import Context
 from cooperative.planning.lane import LaneDriver
-from cooperative.planning.machine import Rule, TableMachine
+from cooperative.planning.machine import Rule, State, TableMachine
 from cooperative.planning.plan import Plan, Role, Target
 from cooperative.planning.priority import INTENTIONS, PriorityWatch
 from cooperative.planning.reason import Cause
@@ -28,6 +28,14 @@ _LIMIT_SLACK = 1.15  # a plan may go this far past the limits before the time co
 
 class IntersectionPlanner(TableMachine):
     # fmt: off
+    STATES = (
+        State("waiting", "stands on the start line", "stand participantsReady"),
+        State("approaching", "drives up to the zone", "arrive-on-time"),
+        State("giving-way", "lets the priority car pass", "give-way"),
+        State("stopped", "waits short of the conflict", "give-way"),
+        State("leaving", "drives out of the zone"),
+        State("finished", "has left the zone"),
+    )
     RULES = (
         Rule("waiting", "approaching", "the start signal came", when="signalled"),
         Rule("waiting", "approaching", "no start signal came, and the time is running",
@@ -77,16 +85,16 @@ class IntersectionPlanner(TableMachine):
         wary = not scene.ego.sees_lane and self._meeting(scene)
         plan = self._driver.plan(scene, in_zone_speed, -min(wanted, spare / 2) * wary, Cause.SPEED_LIMIT)
         plan.limit_speed(in_zone_speed, Cause.SPEED_LIMIT)
-        if self.state == "waiting":
+        if "stand" in self.outputs:
             plan.set_speed(0.0, Cause.START)
-        if self.state == "approaching":
+        if "arrive-on-time" in self.outputs:
             self._approach(plan)
-        elif self.state in ("giving-way", "stopped"):
+        elif "give-way" in self.outputs:
             self._give_way(plan)
         if crossing.turn != "straight" and self._into_zone() > 0 and self._into_zone() < 1.5 * _SIGNAL_REACH:
             plan.turn_signal = 1 if crossing.turn == "left" else -1
         plan.state = self.state
-        plan.intent.ready = self.state == "waiting"
+        plan.intent.ready = "participantsReady" in self.outputs
         plan.intent.intention = INTENTIONS[crossing.turn]
         plan.intent.distance_in_zone = min(max(self._into_zone(), 0.0), 1000.0)
         plan.intent.intersection_counter = self._count_entries()

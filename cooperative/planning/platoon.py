@@ -5,7 +5,7 @@ from cooperative.planning.change.change import LaneChange, Wish
 from cooperative.planning.context import Context
 from cooperative.planning.emergency import Corridor
 from cooperative.planning.lane import LaneDriver
-from cooperative.planning.machine import Rule, TableMachine
+from cooperative.planning.machine import Rule, State, TableMachine
 from cooperative.planning.membership.driving import Platooning
 from cooperative.planning.plan import Plan
 from cooperative.planning.reason import Cause
@@ -15,6 +15,11 @@ _MOVING = 1.0  # m/s
 
 
 class Heat(TableMachine):
+    STATES = (
+        State("waiting", "stands on the start line", "stand"),
+        State("platooning", "drives"),
+        State("finished", "drives on, and makes no more gaps"),
+    )
     RULES = (
         Rule("waiting", "platooning", "the start signal came", when="signalled"),
         Rule(
@@ -78,7 +83,7 @@ class PlatoonPlanner:
     def plan(self, scene: Scene) -> Plan:
         self.heat.step(scene)
         self.corridor.step(scene)
-        waiting = self.heat.state == "waiting"
+        waiting = "stand" in self.heat.outputs
         speed = 0.0 if waiting else self.set_speed(scene)
         if self.corridor.open:
             speed = min(speed, self.context.settings.corridor.speed)

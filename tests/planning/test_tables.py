@@ -63,6 +63,6 @@ def test_an_escape_is_an_event_with_its_reason_and_can_be_switched_off(escapes, 
     assert [(event.name, event.reason) for event in events] == [(name, "nobody came") for name in said]
 
 
-@pytest.mark.parametrize("machine", [LaneChange, MergingCar, YieldingCar])
-def test_every_state_of_the_merge_has_its_outputs_in_the_table(machine):
+@pytest.mark.parametrize("machine", MACHINES)
+def test_every_state_has_its_outputs_in_the_table(machine):
     assert {state.name for state in machine.STATES} == set(machine.states())
