@@ -50,7 +50,7 @@ class BusSettings(Settings, frozen=True):
     algorithm: Algorithm = "crc8-j1850"
     complement: str | None = None
     messages: dict[str, Protection] = {}  # by a message's name, which may hold * and ? too
-    bitrate_switch: bool = False  # CAN FD frames carry their data at the faster rate
+    bitrate_switch: bool = False  # CAN FD data goes at the faster rate; SocketCAN needs options.fd
     frame_gap: Annotated[float, msgspec.Meta(ge=0, le=0.002)] = 0.0  # s between two frames that we send
 
     def __post_init__(self) -> None:
@@ -62,7 +62,7 @@ class Reading(Settings, frozen=True):
     """A signal to read. Its value is put in SI by its unit, then scaled and offset."""
 
     signal: str
-    scale: Finite = 1.0
+    scale: Finite = 1.0  # other than 1 or -1, it also converts a unit that is not known
     offset: Finite = 0.0
     values: RawNumbers = {}  # of each state of a gear, blinker, light or wiper; or of a flag's `on`
     max_age: Positive | None = None  # s after which it counts as lost
@@ -212,7 +212,7 @@ class ObjectSettings(TrackSettings, frozen=True):
     length: str | Reading | None = None  # m
     width: str | Reading | None = None
     heading: str | Reading | None = None  # rad from the sensor's axis, anticlockwise
-    object_class: str | Reading | None = None
+    object_class: str | Reading | None = None  # its states: car, truck, motorcycle, bicycle, pedestrian
 
     def __post_init__(self) -> None:
         if (self.source == "points") != (self.height is not None):

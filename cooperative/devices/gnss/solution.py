@@ -37,7 +37,7 @@ class Noise(Settings, frozen=True):
 
 
 class GnssSettings(Settings, frozen=True):
-    source: Literal["serial", "tcp", "gpsd", "file"] = "gpsd"
+    source: Literal["serial", "tcp", "gpsd", "file"] = "gpsd"  # a file plays at its own pace, over and over
     path: str = ""  # of the serial port or the file
     baud: Annotated[int, msgspec.Meta(gt=0)] = 115_200
     address: str = "127.0.0.1:2947"  # of the TCP server or of gpsd
