@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo kernels test lint
+.PHONY: demo kernels test test-all lint
 
 demo: .venv/.installed
 	$(BIN)/coop run merge --out out/merge
@@ -11,7 +11,10 @@ kernels: .venv/.installed
 	$(BIN)/python -m tools.kernels.build
 
 test: .venv/.installed-dev kernels
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto -m "not long"
+
+test-all: test
+	$(BIN)/pytest -n auto -m long
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -14,6 +14,13 @@ if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
 SHARED_DATA = Path(__file__).parents[2] / "shared" / "data"
+LONG = tuple(f"tests/{part}" for part in ("sim/heats/", "sim/convoy/", "sim/sumo/", "teammate/test_heats.py"))
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.nodeid.startswith(LONG):
+            item.add_marker("long")
 
 
 @pytest.hookimpl(wrapper=True)
