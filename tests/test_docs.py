@@ -151,3 +151,8 @@ def test_the_examples_import_only_public_names():
     assert {
         (at, name) for at, name in imported if name not in getattr(import_module(at), "__all__", ())
     } == set()
+
+
+def test_the_manual_has_at_most_27_000_words():
+    pages = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
+    assert sum(len(page.read_text(encoding="utf-8").split()) for page in pages) <= 27_000
