@@ -20,7 +20,7 @@ from cooperative.sim.scenario import Scenario
 from cooperative.sim.verdict import heat_result
 from cooperative.sim.world import World
 
-_SUMO_EVERY, _SUMO_CHUNK = 2, 1000  # steps between the rows of such a heat, and in memory at a time
+_SUMO_EVERY = 2  # steps between the rows of such a heat
 
 
 def open_world(scenario: Scenario, seed: int) -> World:
@@ -84,27 +84,14 @@ def _log_step(log: StepLog, t: float, cars: list[StackCar]) -> None:
             log.cars[car.id].add(t, car.stack.given[1], car.outputs)
 
 
-def _conclude_sumo(
-    world: World, wall_s: float, command: str, out: Path | str | None, log: StepLog | None
-) -> HeatResult:
-    from cooperative.sim.sumo import verdict
-    from cooperative.sim.sumo.world import SumoWorld
-
-    assert isinstance(world, SumoWorld)
-    result, logbook, end = verdict.conclude_sumo(world, wall_s, command, None), world.logbook, world.steps + 1
-    parts = [range(at, min(at + _SUMO_CHUNK, end), _SUMO_EVERY) for at in range(0, end, _SUMO_CHUNK)]
-    result.keep(lambda: map(logbook.truth, parts), log)
-    if out is not None:
-        verdict.write_heat(world, result, out)
-    return result
-
-
 def conclude(
     world: World, wall_s: float, command: str, out: Path | str | None, log: StepLog | None = None
 ) -> HeatResult:
     """Judges the heat as far as it has run."""
     if world.scenario.file.kind == "sumo":
-        return _conclude_sumo(world, wall_s, command, out, log)
+        from cooperative.sim.sumo.verdict import conclude_sumo  # an extra
+
+        return conclude_sumo(world, wall_s, command, out, log)
     truth = world.recorder.truth()
     scenery, course = world.stage.scenery(truth), None
     if world.stage.on_a_road:

@@ -202,20 +202,23 @@ class LaneChange(TableMachine):
     def _only_blind(self) -> bool:
         return self.blind() and all(self.leaves_room(other) for other in self._traffic)
 
-    def _ask(self, plan: Plan, may_ask: bool) -> None:
+    def _must_ask(self, plan: Plan) -> bool:
         """Early enough for the driver to look and answer before the car must slow for the end of its lane."""
+        if self._wish is not None and self._wish.ordered and self._only_blind():
+            return True
+        if (room := self._driver.lane_ends_in) is None:
+            return False
+        speed = max(self._scene.ego.speed, plan.speed)
+        slowing = speed**2 / (2 * plan.stop_deceleration) + speed * self._context.reaction_time
+        due = room - slowing < speed * self._context.settings.lane.ask_ahead
+        return (due and self.blind()) or (self._waits_at_the_end() and not self._known())
+
+    def _ask(self, plan: Plan, may_ask: bool) -> None:
         if not may_ask:
             self._asking = False
-        elif not self._asking and self._wish is not None and self._wish.ordered and self._only_blind():
+        elif not self._asking and self._must_ask(plan):
             self._asking = True
             self._events.append(Event("escape", "ask the driver", _QUESTIONS[self.side]))
-        elif not self._asking and (room := self._driver.lane_ends_in) is not None:
-            speed = max(self._scene.ego.speed, plan.speed)
-            slowing = speed**2 / (2 * plan.stop_deceleration) + speed * self._context.reaction_time
-            due = room - slowing < speed * self._context.settings.lane.ask_ahead
-            if (due and self.blind()) or (self._waits_at_the_end() and not self._known()):
-                self._asking = True
-                self._events.append(Event("escape", "ask the driver", _QUESTIONS[self.side]))
         if self._asking and not plan.question:
             plan.question = _QUESTIONS[self.side]
 

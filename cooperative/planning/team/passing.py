@@ -10,6 +10,7 @@ from cooperative.geo.road import Road
 from cooperative.geo.sections import Side
 from cooperative.perception.tracker import OVERHEAD_BEYOND
 from cooperative.planning.context import Context
+from cooperative.planning.exits import kerb_side
 from cooperative.planning.scene import Neighbour, Scene
 from cooperative.planning.team.settings import OvertakingSettings
 from cooperative.safety.distances import way_to_stop
@@ -227,4 +228,4 @@ class Pass:
 
 
 def passing_side(road: Road) -> Side:
-    return 1 if road.layout.traffic == "right" else -1
+    return -kerb_side(road)

@@ -15,6 +15,7 @@ from cooperative.analysis.judge.conduct import measure_conduct
 from cooperative.analysis.judge.course import Course, Offence
 from cooperative.analysis.judge.criteria import MEASURES, STANDING
 from cooperative.analysis.outputs import write_outputs
+from cooperative.analysis.steps.log import StepLog
 from cooperative.errors import InputError
 from cooperative.sim.lights.scenery import light_scenery
 from cooperative.sim.sumo.fleet import Trip
@@ -31,7 +32,9 @@ _CSV_EVERY, _CSV_CHUNK = 2, 1000  # steps
 _REPORT_POSES = 1_500_000  # of all vehicles at all times, there or not: about 100 MB
 
 
-def conclude_sumo(world: World, wall_s: float, command: str, out: Path | str | None) -> HeatResult:
+def conclude_sumo(
+    world: World, wall_s: float, command: str, out: Path | str | None, log: StepLog | None
+) -> HeatResult:
     assert isinstance(world, SumoWorld)
     world.close()  # SUMO then gives its account of the trips
     fleet = world.fleet
@@ -54,8 +57,10 @@ def conclude_sumo(world: World, wall_s: float, command: str, out: Path | str | N
     figures |= {f"left_to_sumo_{reason}": float(count) for reason, count in fleet.left_to_sumo.items()}
     labels = {trip.car.id: trip.car.label for trip in fleet.trips}
     result = heat_result(world, measures, offences, labels, figures, wall_s, command)
+    logbook, parts = world.logbook, _parts(world)
+    result.keep(lambda: map(logbook.truth, parts), log)
     if out is not None:
-        write_heat(world, result, out)
+        _write(world, result, out)
     return result
 
 
@@ -126,7 +131,13 @@ def _of_the_traffic(world: SumoWorld) -> Measures:
     }
 
 
-def write_heat(world: SumoWorld, result: HeatResult, out: Path | str) -> None:
+def _parts(world: SumoWorld) -> list[range]:
+    """The steps that get a row, in as many as are held in memory at a time."""
+    end = world.steps + 1
+    return [range(at, min(at + _CSV_CHUNK, end), _CSV_EVERY) for at in range(0, end, _CSV_CHUNK)]
+
+
+def _write(world: SumoWorld, result: HeatResult, out: Path | str) -> None:
     logbook, end = world.logbook, world.steps + 1
     truth = logbook.truth(range(0, end, max(math.ceil(end * len(logbook) / _REPORT_POSES), _CSV_EVERY)))
     edges = sorted({edge for trip in world.fleet.trips for edge in trip.itinerary.edges})
@@ -135,8 +146,6 @@ def write_heat(world: SumoWorld, result: HeatResult, out: Path | str) -> None:
     lines = [
         Shape(one.kind, one.points, "", one.during) for one in light_scenery([*lights.values()], world.t)
     ]
-    rows = (
-        logbook.truth(range(at, min(at + _CSV_CHUNK, end), _CSV_EVERY)) for at in range(0, end, _CSV_CHUNK)
-    )
+    rows = map(logbook.truth, _parts(world))
     world.radios.write_trust(out)
     write_outputs(out, result, truth, world.network.scenery(ways) + lines, rows)
